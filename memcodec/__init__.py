@@ -1,0 +1,63 @@
+"""Small, fast, verified compression of numeric columns at a stated accuracy.
+
+>>> import memcodec
+>>> memcodec.decode(memcodec.encode([39.0213, 39.0388], accuracy=0.01)).tolist()
+[39.02, 39.04]
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from memcodec._errors import CorruptError, Error, InputError, LimitError, VersionError
+
+if TYPE_CHECKING:
+    from memcodec._arrays import decode, encode
+    from memcodec._open import Reader, Writer, create, open
+    from memcodec._report import Report, measure
+    from memcodec._tables import decode_table, encode_table
+    from memcodec.theory import find_centre, predicted_bits
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "CorruptError",
+    "Error",
+    "InputError",
+    "LimitError",
+    "Reader",
+    "Report",
+    "VersionError",
+    "Writer",
+    "create",
+    "decode",
+    "decode_table",
+    "encode",
+    "encode_table",
+    "find_centre",
+    "measure",
+    "open",
+    "predicted_bits",
+]
+
+# Each name loads on first use, so that a program pays only for the libraries that it needs.
+_HOMES = {
+    "_arrays": ("decode", "encode"),
+    "_open": ("Reader", "Writer", "create", "open"),
+    "_report": ("Report", "measure"),
+    "_tables": ("decode_table", "encode_table"),
+    "theory": ("find_centre", "predicted_bits"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "theory":
+        return import_module("memcodec.theory")
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = value = getattr(import_module(f"memcodec.{home}"), name)
+            return value
+    raise AttributeError(f"module 'memcodec' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "theory"]

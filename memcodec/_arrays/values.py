@@ -1,0 +1,61 @@
+"""The caller's values, checked, and cut into chunks whatever their layout."""
+
+import math
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from memcodec._errors import InputError
+
+_ADVICE = {
+    "c": "encode the .real and the .imag parts one by one",
+    "f": "convert them with .astype('float64')",
+    "V": "encode each field, or pass a dict of them to encode_table",
+    "O": "convert numbers with .astype(float), or pass a table to encode_table",
+}
+_TEXT_ADVICE = "convert numbers with .astype(float), or put text in a table for encode_table"
+
+
+def is_masked(values: Any) -> bool:
+    """Without importing numpy.ma, which is slow to load."""
+    return "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray)
+
+
+def check_values(values: Any) -> NDArray[Any]:
+    """An array of a dtype that can be coded. A masked array stays one."""
+    try:
+        array = values if is_masked(values) else np.asarray(values)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the values do not form an array; pass equal rows ({error})") from None
+    if array.dtype.kind not in "biufmM" or array.dtype.itemsize > 8:
+        advice = _ADVICE.get(array.dtype.kind, _TEXT_ADVICE)
+        raise InputError(f"values of dtype {array.dtype} cannot be encoded; {advice}")
+    return array
+
+
+def flat_slice(array: NDArray[Any], start: int, stop: int) -> NDArray[Any]:
+    """Values start to stop in C order, as the kernels want them. No more than that is copied."""
+    if array.ndim > 1 and not array.flags.c_contiguous:
+        row = math.prod(array.shape[1:])
+        first, last = -(-start // row), stop // row  # the whole rows
+        if first > last:
+            return flat_slice(array[last], start % row, stop % row)
+        parts = [array[first:last].reshape(-1)]
+        if start % row:
+            parts.insert(0, flat_slice(array[first - 1], start % row, row))
+        if stop % row:
+            parts.append(flat_slice(array[last], 0, stop % row))
+        part = np.concatenate(parts)
+    else:
+        part = array.reshape(-1)[start:stop]
+    if part.flags.c_contiguous and part.flags.aligned and part.dtype.isnative:
+        return part
+    return part.astype(part.dtype.newbyteorder("="), order="C")
+
+
+def grid_strides(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """How far back the neighbours along the second and third axes from the end lie."""
+    sides = [side for side in shape if side > 1]
+    return tuple(math.prod(sides[-axes:]) for axes in range(1, min(len(sides), 3)))

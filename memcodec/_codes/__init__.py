@@ -1,0 +1,1 @@
+"""One chunk of values to a payload and back, at any level."""
