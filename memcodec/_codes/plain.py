@@ -24,14 +24,15 @@ from bitarray.util import ba2int, huffman_code, int2ba
 from numpy.typing import NDArray
 
 from memcodec._errors import CorruptError, LimitError
-
-Bytes = bytes | bytearray | memoryview
+from memcodec._wire import Bytes, Cursor, signed_varint
 
 LENGTH_BITS = 7
 SIZE_BITS = 5
 # A Huffman word of 32 bits, too long for SIZE_BITS, needs Fibonacci(34) = 5,702,887 values.
 MAX_COUNT = 2**22
 
+_BLOCK = 2**13  # values handled at once, so that the arrays in between stay in the cache
+_PLACE = "the plain code"
 _ONE = np.uint64(1)
 
 
@@ -57,17 +58,17 @@ def encode(integers: NDArray[np.int64], centre: int) -> bytes:
         return b""
     if integers.size > MAX_COUNT:
         raise LimitError(f"a plain chunk holds at most {MAX_COUNT:,} values; split the array")
-    distances = integers - np.int64(centre)
-    magnitudes = np.abs(distances).view(np.uint64)
-    lengths = _bit_lengths(magnitudes)
-
+    lengths = np.empty(integers.size, np.uint8)
+    signs, digits = bitarray(endian="big"), bitarray(endian="big")
+    for block in _blocks(integers.size):
+        distances = integers[block] - np.int64(centre)
+        magnitudes = np.abs(distances).view(np.uint64)
+        lengths[block] = _bit_lengths(magnitudes)
+        signs.pack((distances < 0)[distances != 0].tobytes())
+        digits += _pack(magnitudes, _digit_widths(lengths[block]))
     sizes = _mark_sizes(lengths)
-    bits = _write_table(sizes)
-    if len(sizes) > 1:
-        bits.encode(_marks(sizes), lengths.tobytes())
-    bits.pack((distances < 0)[lengths > 0].tobytes())
-    bits += _pack_digits(magnitudes, lengths)
-    return _write_centre(int(centre)) + bits.tobytes()
+    bits = _write_table(sizes) + _write_marks(lengths, sizes) + signs + digits
+    return signed_varint(int(centre)) + bits.tobytes()
 
 
 def decode(data: Bytes, count: int) -> NDArray[np.int64]:
@@ -75,8 +76,16 @@ def decode(data: Bytes, count: int) -> NDArray[np.int64]:
     layout = _read(data, count)
     negative = np.zeros(count, np.int8)
     negative[layout.lengths > 0] = np.frombuffer(layout.signs.unpack(), np.int8)
-    magnitudes = _unpack_digits(layout.digits, layout.lengths).view(np.int64)
-    return magnitudes * (1 - 2 * negative) + np.int64(layout.centre)
+    integers = np.empty(count, np.int64)
+    place = 0
+    for block in _blocks(count):
+        lengths = layout.lengths[block]
+        widths = _digit_widths(lengths)
+        magnitudes, place = _unpack(layout.digits, place, widths)
+        magnitudes |= (lengths > 0).astype(np.uint64) << widths  # the leading one
+        distances = magnitudes.view(np.int64) * (1 - 2 * negative[block])
+        integers[block] = distances + np.int64(layout.centre)
+    return integers
 
 
 def parts(data: Bytes, count: int) -> Parts:
@@ -92,8 +101,9 @@ def _read(data: Bytes, count: int) -> _Layout:
         return _Layout(0, np.zeros(0, np.uint8), bitarray(), bitarray(), 0)
     if not 0 < count <= MAX_COUNT:
         raise _damaged(f"it cannot hold {count:,} values")
-    centre, start = _read_centre(data)
-    bits = bitarray(buffer=data[start:], endian="big")
+    cursor = Cursor(data, _PLACE)
+    centre = cursor.signed_varint()
+    bits = bitarray(buffer=cursor.rest(), endian="big")
     sizes, marks_start = _read_table(bits)
     lengths = _read_marks(bits[marks_start:], sizes, count)
 
@@ -108,23 +118,7 @@ def _read(data: Bytes, count: int) -> _Layout:
 
 
 def _damaged(cause: str) -> CorruptError:
-    return CorruptError(f"a plain chunk is damaged: {cause}; restore the data from another copy")
-
-
-def _write_centre(centre: int) -> bytes:
-    zigzag = (centre << 1) ^ (centre >> 63)
-    groups = [zigzag >> shift & 0x7F for shift in range(0, max(zigzag.bit_length(), 1), 7)]
-    return bytes([group | 0x80 for group in groups[:-1]] + groups[-1:])
-
-
-def _read_centre(data: bytes) -> tuple[int, int]:
-    """Return the centre and the number of bytes that it takes."""
-    zigzag = 0
-    for place, byte in enumerate(data[:10]):
-        zigzag |= (byte & 0x7F) << 7 * place
-        if byte < 0x80 and zigzag < 2**64:
-            return (zigzag >> 1) ^ -(zigzag & 1), place + 1
-    raise _damaged("its centre is not a 64-bit integer")
+    return CorruptError(f"{_PLACE} is damaged: {cause}")
 
 
 def _bit_lengths(magnitudes: NDArray[np.uint64]) -> NDArray[np.uint8]:
@@ -151,6 +145,17 @@ def _marks(sizes: dict[int, int]) -> dict[int, bitarray]:
         marks[n] = int2ba(word, size, "big")
         word, previous_size = word + 1, size
     return marks
+
+
+def _write_marks(lengths: NDArray[np.uint8], sizes: dict[int, int]) -> bitarray:
+    bits = bitarray(endian="big")
+    if len(sizes) > 1:
+        words, widths = np.zeros(65, np.uint64), np.zeros(65, np.uint8)
+        for n, mark in _marks(sizes).items():
+            words[n], widths[n] = ba2int(mark), len(mark)
+        for block in _blocks(lengths.size):
+            bits += _pack(words.take(lengths[block]), widths.take(lengths[block]))
+    return bits
 
 
 def _read_marks(bits: bitarray, sizes: dict[int, int], count: int) -> NDArray[np.uint8]:
@@ -199,32 +204,39 @@ def _read_table(bits: bitarray) -> tuple[dict[int, int], int]:
     return sizes, end
 
 
-def _digit_places(lengths: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.uint64], int]:
-    """Return the 64-bit word and the bit in it where each value's digits start, and their total."""
-    widths = np.maximum(lengths, 1) - 1
+def _places(widths: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.uint64], int]:
+    """Return the 64-bit word and the bit in it where each field starts, and the bits in all."""
     ends = np.cumsum(widths, dtype=np.intp)
     starts = ends - widths
     return starts >> 6, (starts & 63).astype(np.uint64), int(ends[-1])
 
 
-def _pack_digits(magnitudes: NDArray[np.uint64], lengths: NDArray[np.uint8]) -> bitarray:
-    word, bit, total = _digit_places(lengths)
-    # Push the leading one off the top. NumPy defines a shift by 64 or more as 0.
-    digits = magnitudes << (65 - lengths)
-    # A value has at most 63 digits, so one starts in every word, and only the last spills over.
+def _pack(fields: NDArray[np.uint64], widths: NDArray[np.uint8]) -> bitarray:
+    """Join the low `widths` bits, 0 to 63, of each field."""
+    word, bit, total = _places(widths)
+    fields = fields << (64 - widths)  # NumPy defines a shift by 64 as 0
+    # A field starts in every word, and only the last to start there can spill into the next.
     lasts = np.append(np.flatnonzero(word[1:] != word[:-1]), word.size - 1)
     words = np.zeros(lasts.size + 1, np.uint64)
-    words[:-1] = np.bitwise_or.reduceat(digits >> bit, np.append(0, lasts[:-1] + 1))
-    words[1:] |= digits[lasts] << (64 - bit[lasts])
+    words[:-1] = np.bitwise_or.reduceat(fields >> bit, np.append(0, lasts[:-1] + 1))
+    words[1:] |= fields[lasts] << (64 - bit[lasts])
     return bitarray(buffer=words.astype(">u8").tobytes(), endian="big")[:total]
 
 
-def _unpack_digits(digits: bitarray, lengths: NDArray[np.uint8]) -> NDArray[np.uint64]:
-    if lengths.size == 0:
-        return np.zeros(0, np.uint64)
-    word, bit, total = _digit_places(lengths)
-    padded = digits.tobytes().ljust(8 * (total // 64 + 2), b"\0")
+def _unpack(
+    bits: bitarray, start: int, widths: NDArray[np.uint8]
+) -> tuple[NDArray[np.uint64], int]:
+    """Return the fields that `_pack` joined, read from `start`, and the place after them."""
+    word, bit, total = _places(widths)
+    padded = bits[start : start + total].tobytes().ljust(8 * (total // 64 + 2), b"\0")
     words = np.frombuffer(padded, ">u8").astype(np.uint64)
     window = words[word] << bit | words[1:][word] >> (64 - bit)
-    # Put the leading one back on top, then drop what belongs to later values.
-    return (window >> _ONE | np.uint64(2**63)) >> (64 - lengths)
+    return window >> (64 - widths), start + total
+
+
+def _digit_widths(lengths: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    return lengths - (lengths > 0)
+
+
+def _blocks(count: int) -> list[slice]:
+    return [slice(start, start + _BLOCK) for start in range(0, count, _BLOCK)]
