@@ -32,7 +32,10 @@ def predicted_bits(values: ArrayLike, accuracy: float, centre: float) -> float:
 
 def digits(distances: Floats, accuracy: float) -> Floats:
     """m_h as a difference of logarithms, since the quotient can overflow."""
-    return np.log2(np.maximum(np.abs(distances), accuracy)) - np.log2(accuracy)
+    costs = np.abs(distances, out=np.empty(np.shape(distances)))
+    np.log2(np.maximum(costs, accuracy, out=costs), out=costs)
+    costs -= np.log2(accuracy)
+    return costs[()]
 
 
 def mean_digits(points: Floats, accuracy: float, centre: float) -> float:

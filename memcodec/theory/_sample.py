@@ -52,6 +52,8 @@ def places(at: ArrayLike, name: str) -> Floats:
 
 def finite_number(number: object, name: str) -> float:
     """Return `number` as a float, or raise an `InputError` about the option `name`."""
+    if isinstance(number, np.ndarray) and number.ndim == 0:
+        number = number[()]
     if isinstance(number, Real | Decimal) and not isinstance(number, bool | np.timedelta64):
         try:
             if math.isfinite(number):

@@ -29,7 +29,11 @@ _FEWEST_QUANTILES, _MOST_QUANTILES = 2**12, 2**15
 _EXACT_TERMS = 2**20
 _TOLERANCE = 0.004
 _FIRST_SPANS = 16
-_FINALISTS = 4
+_FINALISTS = 3
+# m_h is 0 one step from the centre too, so E(m_h) may lean a step off a frequent value and gain
+# next to nothing. In a real code each of its copies then needs a sign. This credit, in bits for a
+# value on the centre itself, settles such near ties and keeps the result within 0.01 bit.
+_SIGN_CREDIT = 0.008
 
 Indices = NDArray[np.intp]
 
@@ -37,13 +41,19 @@ Indices = NDArray[np.intp]
 def memory_centre(points: Floats, accuracy: float) -> float:
     """Return the multiple of `accuracy` about which `points` take the fewest digits."""
     ordered = np.sort(points)
-    if max(-ordered[0], ordered[-1]) > LARGEST / 2:  # distances would overflow
+    if max(-ordered[0], ordered[-1], accuracy) > LARGEST / 2:  # distances would overflow
         return 2 * memory_centre(ordered / 2, max(accuracy / 2, SMALLEST))
-    finalists = _Search(_quantiles(ordered, accuracy), accuracy).best(_FINALISTS)
-    costs = weighted_sums(partial(digits, accuracy=accuracy), *tally(ordered), finalists)
-    # Among equals, the nearest to the middle value: a constant column is centred on itself.
-    tied = finalists[costs <= costs.min() + 1e-12]
-    return _as_decimal(float(tied[np.abs(tied - ordered[ordered.size // 2]).argmin()]), accuracy)
+    search = _Search(_quantiles(ordered, accuracy), accuracy)
+    finalists = search.best(_FINALISTS)
+    # The whole sample decides among them. A tally pays only where values often repeat.
+    repeats = search.distinct.size < search.ordered.size // 2
+    values, shares = (
+        tally(ordered) if repeats else (ordered, np.full_like(ordered, 1 / points.size))
+    )
+    costs = weighted_sums(partial(digits, accuracy=accuracy), values, shares, finalists)
+    first, stop = _between(ordered, finalists[:, None] + [-accuracy / 2, accuracy / 2])
+    costs -= _SIGN_CREDIT * (stop - first) / ordered.size
+    return _as_decimal(float(finalists[costs.argmin()]), accuracy)
 
 
 def _quantiles(ordered: Floats, accuracy: float) -> Floats:
@@ -88,7 +98,7 @@ class _Search:
             row[: ordered.size - reach] = ordered[reach:] - ordered[:-reach]
 
     def best(self, count: int) -> Floats:
-        """Run the search, and return up to `count` of the cheapest centres that it saw."""
+        """Run the search, and return the `count` cheapest centres and the best's neighbours."""
         ends = np.unique(np.linspace(0, self.candidates.size - 1, _FIRST_SPANS + 1).astype(np.intp))
         self._evaluate(ends)
         spans = np.column_stack([ends[:-1], ends[1:]])
@@ -99,7 +109,9 @@ class _Search:
             self._evaluate(middle)
             spans = np.column_stack([low, middle, middle, high]).reshape(-1, 2)
         seen = np.flatnonzero(np.isfinite(self.costs))
-        return self.candidates[seen[np.argsort(self.costs[seen], kind="stable")[:count]]]
+        cheapest = seen[np.argsort(self.costs[seen], kind="stable")[:count]]
+        beside = np.clip(cheapest[0] + np.array([-1, 1]), 0, self.candidates.size - 1)
+        return self.candidates[np.union1d(cheapest, beside)]
 
     def _evaluate(self, which: Indices) -> None:
         loss = partial(digits, accuracy=self.accuracy)
