@@ -1,0 +1,90 @@
+"""The command line. Each command is the function of its name in the module of its name."""
+
+import io
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import click
+
+import memcodec
+from memcodec._cli.terminal import printable
+
+FAILED, UNUSABLE, INTERRUPTED = 1, 2, 130
+
+# Listed here so that `memcodec --help` loads none of them.
+_COMMANDS = {
+    "encode": "Compress a table or an array into a .memc file.",
+    "decode": "Write a .memc file as CSV, TSV, Parquet, Arrow or .npy.",
+    "verify": "Check that every value comes back as promised.",
+    "report": "Show each column's memory centre and what it saves.",
+    "info": "Describe a .memc file, and check it for damage.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        # NumPy's idle BLAS threads would spin on the cores that reading and coding need.
+        if "numpy" not in sys.modules:
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        return getattr(import_module(f"memcodec._cli.{cmd_name}"), cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """A user's mistake ends in one message and an exit status, never in a traceback."""
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        _unwind_on_signals(ctx)
+        try:
+            return super().invoke(ctx)
+        except memcodec.Error as error:
+            status = FAILED if isinstance(error, memcodec.CorruptError) else UNUSABLE
+            message = str(error)
+        except BrokenPipeError:  # the reader has all that it wants, as `head` has
+            with suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except OSError as error:
+            place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+            status, message = UNUSABLE, f"{place}{error.strerror or error}"
+        except MemoryError:
+            status, message = UNUSABLE, "out of memory; pick fewer columns with --columns"
+        except KeyboardInterrupt:
+            status, message = INTERRUPTED, "interrupted"
+        click.echo(f"Error: {printable(message)}", err=True)
+        ctx.exit(status)
+
+
+def _unwind_on_signals(ctx: click.Context) -> None:
+    """Being told to stop, like Ctrl-C, must leave no partial output."""
+    if threading.current_thread() is not threading.main_thread():
+        return
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda caught, _: sys.exit(128 + caught))
+            ctx.call_on_close(partial(signal.signal, number, signal.SIG_DFL))
+
+
+@click.group("memcodec", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(memcodec.__version__, prog_name="memcodec")
+def main() -> None:
+    """Small, fast, verified compression of numeric columns at a stated accuracy.
+
+    Exit status: 0 done, 1 a failed verification or a damaged file, 2 wrong usage or unreadable
+    input.
+    """

@@ -1,0 +1,77 @@
+"""What the commands print. Text from a file is never read as markup or as terminal codes."""
+
+import sys
+import unicodedata
+from collections.abc import Sequence
+from typing import Any, Self
+
+import click
+
+_LONGEST_NAME = 32
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def print_table(rows: Sequence[Sequence[str]], align: str, err: bool = False) -> None:
+    """`align` has "<" or ">" for each column. The first row is the heading."""
+    cells = [[_clipped(printable(cell)) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        parts = (
+            c + p if side == "<" else p + c for c, p, side in zip(row, pads, align, strict=True)
+        )
+        click.echo("  ".join(parts).rstrip(), err=err)
+
+
+def _clipped(cell: str) -> str:
+    return cell if len(cell) <= _LONGEST_NAME else cell[: _LONGEST_NAME - 3] + "..."
+
+
+def _width(text: str) -> int:
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(bool(unicodedata.combining(c)) for c in text)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+class Terminal:
+    """Notes on standard error, and a progress bar there if it is a terminal."""
+
+    def __init__(self, bar: bool = True) -> None:
+        self._wanted = bar and sys.stderr.isatty()
+        self._bar: Any = None
+
+    def note(self, message: str) -> None:
+        self.clear()
+        click.echo(f"Note: {printable(message)}", err=True)
+
+    def progress(self, task: str, fraction: float | None) -> None:
+        """With no fraction, the bar only shows that work goes on."""
+        if not self._wanted:
+            return
+        if self._bar is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self._bar = Progress(
+                console=Console(stderr=True), transient=True, redirect_stdout=False
+            )
+            self._bar.add_task(task, total=None if fraction is None else 1)
+            self._bar.start()
+        self._bar.update(self._bar.task_ids[0], description=task, completed=fraction)
+
+    def clear(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+            self._bar = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.clear()
