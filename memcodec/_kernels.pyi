@@ -4,44 +4,16 @@ from typing import Any
 
 from memcodec._grid import Grid
 
-_Buffer = Any
-
 VECTOR: bool  # whether the AVX2 kernels are in use
 
-def crc32c(data: _Buffer, start: int, /) -> int: ...
-def scratch_size(count: int, /) -> int: ...
-def encode(
-    values: _Buffer,
-    grid: Grid,
-    keep: _Buffer,
-    level: int,
-    row: int,
-    plane: int,
-    scratch: _Buffer,
-    /,
-) -> bytes: ...
+def crc32c(data: Any, start: int, /) -> int: ...
+def encode(values: Any, grid: Grid, keep: Any, level: int, row: int, plane: int, /) -> bytes: ...
+
+# For the plain level: the payload less its integers, those as int64, their count and the centre.
 def split(
-    values: _Buffer,
-    grid: Grid,
-    keep: _Buffer,
-    centre: float,
-    integers: _Buffer,
-    scratch: _Buffer,
-    /,
-) -> tuple[bytes, int, int]: ...
-def decode(
-    payload: _Buffer,
-    out: _Buffer,
-    grid: Grid,
-    integers: _Buffer | None,
-    scratch: _Buffer,
-    /,
-) -> int: ...
-def describe(
-    payload: _Buffer,
-    out: _Buffer,
-    grid: Grid,
-    integers: _Buffer | None,
-    scratch: _Buffer,
-    /,
-) -> list[int]: ...
+    values: Any, grid: Grid, keep: Any, centre: float, /
+) -> tuple[bytes, bytearray, int, int]: ...
+
+# These return a status, and `describe` a note on each stream too.
+def decode(payload: Any, out: Any, grid: Grid, integers: Any = ..., /) -> int: ...
+def describe(payload: Any, out: Any, grid: Grid, integers: Any = ..., /) -> tuple[int, bytes]: ...

@@ -24,10 +24,8 @@ _FAILURES = {
     1: (CorruptError, "its coded values are damaged"),
     2: (VersionError, "it uses a stage that this memcodec does not know; upgrade memcodec"),
     3: (LimitError, "its stages nest deeper than the format allows"),
+    4: (LimitError, "it needs more working memory than the format allows"),
 }
-
-# Working memory is handed from call to call: fresh pages would cost more than coding a chunk.
-_spare_scratch: list[NDArray[np.uint8]] = []
 
 
 def encode_chunk(values: NDArray[Any], options: Options, strides: tuple[int, ...] = ()) -> bytes:
@@ -40,31 +38,34 @@ def encode_chunk(values: NDArray[Any], options: Options, strides: tuple[int, ...
         return _encode_plain(values, options, grid, keep)
     row, plane = (*strides, 0, 0)[:2]
     level = LEVELS.index(options.level)
-    return _run(_kernels.encode, values.size, _buffer(values), grid, keep, level, row, plane)
+    return _kernels.encode(_buffer(values), grid, keep, level, row, plane)
 
 
 def decode_chunk(payload: Bytes, out: NDArray[Any], promise: Promise) -> None:
     """Fill `out`, which has the dtype and the length that were encoded."""
     if not out.size and not len(payload):
         return
-    status = run_decoder(_kernels.decode, payload, out, promise)
+    check_status(_kernels.decode(*decoder_arguments(payload, out, promise)))
+
+
+def check_status(status: int) -> None:
     if status:
         kind, cause = _FAILURES[status]
         raise kind(cause)
 
 
-def run_decoder(kernel: Any, payload: Bytes, out: NDArray[Any], promise: Promise) -> Any:
+def decoder_arguments(payload: Bytes, out: NDArray[Any], promise: Promise) -> tuple[Any, ...]:
+    """The kernels leave the plain code to Python, and take its integers ready decoded."""
     try:
         grid = grid_for(out.dtype, promise)
     except InputError:
         raise CorruptError(f"{out.dtype.name} values cannot have {promise}") from None
-    integers = None
-    if is_plain(payload):
-        from memcodec._codes import plain
+    if not is_plain(payload):
+        return payload, _buffer(out), grid
+    from memcodec._codes import plain
 
-        count, code, payload = split_plain(payload, out.size)
-        integers = np.ascontiguousarray(plain.decode(code, count), np.int64)
-    return _run(kernel, out.size, payload, _buffer(out), grid, integers)
+    count, code, rest = split_plain(payload, out.size)
+    return rest, _buffer(out), grid, np.ascontiguousarray(plain.decode(code, count), np.int64)
 
 
 def is_plain(payload: Bytes) -> bool:
@@ -100,12 +101,10 @@ def plain_centre(values: NDArray[Any], options: Options) -> float:
 def _encode_plain(values: NDArray[Any], options: Options, grid: Grid, keep: Any) -> bytes:
     from memcodec._codes import plain
 
-    integers = np.empty(values.size, np.int64)
     origin = plain_centre(values, options)
-    rest, count, centre = _run(
-        _kernels.split, values.size, _buffer(values), grid, keep, origin, integers
-    )
-    return bytes([_PLAIN]) + varint(count) + sized(plain.encode(integers[:count], centre)) + rest
+    rest, integers, count, centre = _kernels.split(_buffer(values), grid, keep, origin)
+    code = plain.encode(np.frombuffer(integers, np.int64, count), centre)
+    return bytes([_PLAIN]) + varint(count) + sized(code) + rest
 
 
 @lru_cache(maxsize=64)
@@ -124,17 +123,3 @@ def _kept(keep: tuple[int | float, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
 def _buffer(values: NDArray[Any]) -> NDArray[Any]:
     """NumPy lends no buffer of times."""
     return values.view(np.int64) if values.dtype.kind in "mM" else values
-
-
-def _run(kernel: Any, count: int, *arguments: Any) -> Any:
-    size = _kernels.scratch_size(count)
-    try:
-        scratch = _spare_scratch.pop()
-    except IndexError:
-        scratch = None
-    if scratch is None or scratch.size < size:
-        scratch = np.empty(size, np.uint8)
-    try:
-        return kernel(*arguments, scratch)
-    finally:
-        _spare_scratch.append(scratch)

@@ -1,0 +1,38 @@
+/* Working memory, cut from the caller's scratch buffer and given back in stack order, and the
+   one way out of a kernel that cannot go on. */
+#pragma once
+
+#include "system.h"
+
+typedef struct {
+    uint8_t *next, *end;
+    volatile mc_status status;
+    jmp_buf exit; /* kernels own nothing, so leaving by a jump leaks nothing */
+} arena;
+
+NOINLINE _Noreturn void fail(arena *a, mc_status status) {
+    a->status = status;
+    longjmp(a->exit, 1);
+}
+
+INLINE void open_arena(arena *a, void *scratch, size_t size) {
+    a->next = (uint8_t *)scratch + (0 - (uintptr_t)scratch) % 64;
+    a->end = (uint8_t *)scratch + size;
+    a->status = MC_OK;
+}
+
+/* A block may be read or written one vector past its end. */
+enum { OVERHANG = 32 };
+
+static void *take_bytes(arena *a, size_t size) {
+    size_t taken = (size + 2 * OVERHANG + 63) / 64 * 64;
+    if (taken > (size_t)(a->end - a->next)) fail(a, MC_NO_ROOM);
+    uint8_t *block = a->next;
+    a->next += taken;
+    FORBID(block, taken);
+    ALLOW(block, size + OVERHANG);
+    return block;
+}
+
+#define TAKE(a, type, count) ((type *)take_bytes(a, (count) * sizeof(type)))
+#define TAKE_ZEROS(a, type, count) ((type *)memset(TAKE(a, type, count), 0, (count) * sizeof(type)))

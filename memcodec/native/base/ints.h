@@ -1,0 +1,111 @@
+/* A stream: 32-bit or 64-bit integers whose arithmetic wraps. Every stage takes and gives these. */
+#pragma once
+
+#include "arena.h"
+#include "numbers.h"
+
+typedef struct {
+    void *at;
+    size_t n;
+    bool wide;
+} ints;
+
+/* Compiles the body for both widths, with `word` and `uword` as the stream's types. */
+#define FOR_WIDTH(s, ...)                    \
+    do {                                     \
+        if ((s).wide) {                      \
+            typedef int64_t word;            \
+            typedef uint64_t uword;          \
+            (void)sizeof(word[sizeof(uword)]); \
+            __VA_ARGS__                      \
+        } else {                             \
+            typedef int32_t word;            \
+            typedef uint32_t uword;          \
+            (void)sizeof(word[sizeof(uword)]); \
+            __VA_ARGS__                      \
+        }                                    \
+    } while (0)
+
+INLINE size_t word_size(ints s) { return s.wide ? 8 : 4; }
+
+INLINE ints take_ints(arena *a, size_t n, bool wide) {
+    return (ints){take_bytes(a, n * (wide ? 8 : 4)), n, wide};
+}
+
+INLINE ints part_of(ints s, size_t start, size_t n) {
+    return (ints){(uint8_t *)s.at + start * word_size(s), n, s.wide};
+}
+
+INLINE int64_t get(ints s, size_t i) {
+    return s.wide ? ((int64_t *)s.at)[i] : ((int32_t *)s.at)[i];
+}
+
+INLINE void set(ints s, size_t i, uint64_t x) {
+    if (s.wide) ((uint64_t *)s.at)[i] = x;
+    else ((uint32_t *)s.at)[i] = (uint32_t)x;
+}
+
+/* x - y, wrapped to the stream's width. */
+INLINE int64_t minus(ints s, int64_t x, int64_t y) {
+    uint64_t difference = (uint64_t)x - (uint64_t)y;
+    return s.wide ? (int64_t)difference : (int32_t)difference;
+}
+
+static void fill(ints s, int64_t value) {
+    FOR_WIDTH(s, {
+        word *x = s.at;
+        for (size_t i = 0; i < s.n; i++) x[i] = (word)value;
+    });
+}
+
+typedef struct {
+    int64_t low, high;
+} bounds;
+
+INLINE uint64_t span_of(bounds b) { return (uint64_t)b.high - (uint64_t)b.low; }
+
+static bounds bounds_of(ints nonempty) {
+    FOR_WIDTH(nonempty, {
+        const word *x = nonempty.at;
+        word low = x[0], high = x[0];
+        for (size_t i = 0; i < nonempty.n; i++) {
+            low = MIN(low, x[i]);
+            high = MAX(high, x[i]);
+        }
+        return (bounds){low, high};
+    });
+}
+
+/* Copies `from` to a stream of either width, adding `offset`. */
+static void convert(ints from, int64_t offset, ints to) {
+    FOR_WIDTH(from, {
+        const word *restrict x = from.at;
+        uint64_t *restrict wide = to.at;
+        uint32_t *restrict narrow = to.at;
+        if (to.wide) for (size_t i = 0; i < from.n; i++) wide[i] = (uint64_t)x[i] + (uint64_t)offset;
+        else for (size_t i = 0; i < from.n; i++) narrow[i] = (uint32_t)x[i] + (uint32_t)offset;
+    });
+}
+
+#if VECTOR
+/* Appends first + i for each set bit i of an 8-bit mask, and returns how many. Writes eight. */
+INLINE size_t append_places(uint32_t *places, unsigned mask, size_t first) {
+    uint64_t bytes = _pdep_u64(mask, 0x0101010101010101) * 255;
+    __m128i lanes = _mm_cvtsi64_si128((long long)_pext_u64(0x0706050403020100, bytes));
+    STORE8(places, _mm256_add_epi32(_mm256_cvtepu8_epi32(lanes), ALL8(first)));
+    return count_ones(mask);
+}
+#endif
+
+/* Lists the places of the hashes below `limit`, counted from `first`, and returns how many. */
+static size_t pick_below(const uint32_t *hashes, size_t n, uint32_t limit, size_t first, uint32_t *places) {
+    size_t found = 0, i = 0;
+#if VECTOR
+    for (; i + 8 <= n; i += 8) {
+        v8 x = LOAD8(hashes + i), below = _mm256_cmpeq_epi32(_mm256_min_epu32(x, ALL8(limit - 1)), x);
+        found += append_places(places + found, lanes_of(below), first + i);
+    }
+#endif
+    for (; i < n; i++) places[found] = (uint32_t)(first + i), found += hashes[i] < limit;
+    return found;
+}

@@ -1,0 +1,176 @@
+/* Writing and reading a payload: bytes, varints, and bit fields packed from the low bit up. */
+#pragma once
+
+#include "ints.h"
+
+enum {
+    TAG_FIXED, TAG_BLOCKS, TAG_MODELLED, TAG_MIXED,
+    TAG_NARROW, TAG_DIFFERENCE, TAG_TAPS, TAG_RANKS, TAG_LATTICE, TAG_SPARSE, TAG_REPEATS,
+    TAG_COUNT
+};
+
+typedef struct {
+    arena *arena;
+    uint8_t *at, *end;
+    mc_level level;
+    unsigned depth, streams;
+} writer;
+
+INLINE void reserve(writer *w, size_t size) {
+    if (size + 16 > (size_t)(w->end - w->at)) fail(w->arena, MC_NO_ROOM);
+}
+
+static void put_byte(writer *w, unsigned byte) {
+    reserve(w, 1);
+    *w->at++ = (uint8_t)byte;
+}
+
+static void put_varint(writer *w, uint64_t x) {
+    for (; x > 0x7f; x >>= 7) put_byte(w, (x & 0x7f) | 0x80);
+    put_byte(w, (unsigned)x);
+}
+
+INLINE void put_signed(writer *w, int64_t x) { put_varint(w, zigzag(x)); }
+
+static void put_bytes(writer *w, const uint8_t *bytes, size_t size) {
+    reserve(w, size);
+    memmove(w->at, bytes, size);
+    w->at += size;
+}
+
+typedef struct {
+    uint8_t *at;
+    uint64_t held;
+    unsigned count;
+} bit_writer;
+
+INLINE bit_writer open_bits(writer *w, size_t most_bytes) {
+    reserve(w, most_bytes);
+    return (bit_writer){w->at, 0, 0};
+}
+
+INLINE void close_bits(writer *w, bit_writer b) { w->at = b.at + (b.count > 0); }
+
+/* x has no bits above `count`, which is at most 56. */
+INLINE void put_bits(bit_writer *b, uint64_t x, unsigned count) {
+    b->held |= x << b->count;
+    b->count += count;
+    store64(b->at, b->held);
+    b->at += b->count >> 3;
+    b->held >>= b->count & 56;
+    b->count &= 7;
+}
+
+INLINE void put_long_bits(bit_writer *b, uint64_t x, unsigned count) {
+    if (count > 56) {
+        put_bits(b, x & 0xffffffff, 32);
+        put_bits(b, x >> 32, count - 32);
+    } else {
+        put_bits(b, x, count);
+    }
+}
+
+/* The payload is read from a copy with this much room after it, so that a loop may check its
+   position once a block (2048 fields of 64 bits) and not once a value. */
+enum { READ_AHEAD = 2048 * 8 + 64 };
+
+typedef struct {
+    arena *arena;
+    const uint8_t *at, *end;
+    unsigned depth, streams;
+    mc_note *notes, *note; /* all of them, and the present stream's; or NULL */
+} reader;
+
+INLINE void require(reader *r, bool sound) {
+    if (!sound) fail(r->arena, MC_CORRUPT);
+}
+
+static unsigned get_byte(reader *r) {
+    require(r, r->at < r->end);
+    return *r->at++;
+}
+
+static uint64_t get_varint(reader *r) {
+    uint64_t x = 0;
+    for (unsigned shift = 0;; shift += 7) {
+        uint64_t byte = get_byte(r);
+        require(r, shift < 63 || byte < 2);
+        x |= (byte & 0x7f) << shift;
+        if (byte < 0x80) return x;
+    }
+}
+
+INLINE int64_t get_signed(reader *r) { return unzigzag(get_varint(r)); }
+
+static size_t get_count(reader *r, size_t least, size_t most) {
+    uint64_t x = get_varint(r);
+    require(r, least <= x && x <= most);
+    return (size_t)x;
+}
+
+/* At least 57 bits, from bit `position` on. */
+INLINE uint64_t peek_bits(const uint8_t *bytes, size_t position) {
+    return load64(bytes + (position >> 3)) >> (position & 7);
+}
+
+INLINE uint64_t peek_long_bits(const uint8_t *bytes, size_t position, unsigned count) {
+    if (count <= 57) return low_bits(peek_bits(bytes, position), count);
+    uint64_t high = low_bits(peek_bits(bytes, position + 32), count - 32);
+    return (peek_bits(bytes, position) & 0xffffffff) | high << 32;
+}
+
+INLINE void require_bits(reader *r, size_t bits) {
+    require(r, (bits + 7) / 8 <= (size_t)(r->end - r->at));
+}
+
+INLINE void skip_bits(reader *r, size_t bits) {
+    require_bits(r, bits);
+    r->at += (bits + 7) / 8;
+}
+
+INLINE void note(reader *r, uint64_t first, uint64_t second) {
+    if (r->note) r->note->detail[0] = first, r->note->detail[1] = second;
+}
+
+/* Fills s with the next stream; stream.h dispatches on its tag. */
+static void read_stream(reader *r, ints s);
+
+INLINE ints read_new_stream(reader *r, size_t n, bool wide) {
+    ints s = take_ints(r->arena, n, wide);
+    read_stream(r, s);
+    return s;
+}
+
+#if VECTOR
+/* Eight fields that start at the given bits of the next 32 bytes. The high bits are left over. */
+INLINE v8 peek_fields(const uint8_t *bytes, v8 starts) {
+    v8 window = LOAD8(bytes), index = _mm256_srli_epi32(starts, 5);
+    v8 shift = _mm256_and_si256(starts, ALL8(31));
+    v8 low = _mm256_permutevar8x32_epi32(window, index);
+    v8 high = _mm256_permutevar8x32_epi32(window, _mm256_add_epi32(index, ALL8(1)));
+    high = _mm256_sllv_epi32(high, _mm256_sub_epi32(ALL8(32), shift));
+    return _mm256_or_si256(_mm256_srlv_epi32(low, shift), high);
+}
+
+/* Eight fields, joined in pairs and then in fours while those fit one write. */
+INLINE void put_fields(bit_writer *b, v8 fields, v8 counts) {
+    const v8 even = _mm256_set1_epi64x(0xffffffff), most = _mm256_set1_epi64x(56);
+    v8 first_counts = _mm256_and_si256(counts, even);
+    v8 pairs = _mm256_sllv_epi64(_mm256_srli_epi64(fields, 32), first_counts);
+    pairs = _mm256_or_si256(pairs, _mm256_and_si256(fields, even));
+    v8 pair_counts = _mm256_add_epi64(first_counts, _mm256_srli_epi64(counts, 32));
+    v8 four_counts = _mm256_add_epi64(pair_counts, _mm256_srli_si256(pair_counts, 8));
+    uint64_t joined[4], lengths[4];
+    if (!lanes_of(_mm256_cmpgt_epi64(four_counts, most))) {
+        v8 upper = _mm256_sllv_epi64(_mm256_srli_si256(pairs, 8), pair_counts);
+        STORE8(joined, _mm256_or_si256(pairs, upper));
+        STORE8(lengths, four_counts);
+        put_bits(b, joined[0], (unsigned)lengths[0]);
+        put_bits(b, joined[2], (unsigned)lengths[2]);
+    } else {
+        STORE8(joined, pairs);
+        STORE8(lengths, pair_counts);
+        for (int i = 0; i < 4; i++) put_long_bits(b, joined[i], (unsigned)lengths[i]);
+    }
+}
+#endif

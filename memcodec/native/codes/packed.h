@@ -1,0 +1,118 @@
+/* The two bit-packed codes: one length for the whole stream, or one for each block. */
+#pragma once
+
+#include "../base/wire.h"
+
+/* Writes each value's distance from `origin` in `length` bits; zigzagged if `signs`. */
+INLINE void pack(bit_writer *b, ints s, int64_t origin, unsigned length, bool signs) {
+    size_t i = 0;
+#if VECTOR
+    for (; !s.wide && i + 8 <= s.n; i += 8) {
+        v8 x = _mm256_sub_epi32(LOAD8((int32_t *)s.at + i), ALL8(origin));
+        if (signs) x = _mm256_xor_si256(_mm256_add_epi32(x, x), _mm256_srai_epi32(x, 31));
+        put_fields(b, x, ALL8(length));
+    }
+#endif
+    for (; i < s.n; i++) {
+        int64_t distance = minus(s, get(s, i), origin);
+        uint64_t field = s.wide ? (uint64_t)distance : (uint32_t)distance;
+        put_long_bits(b, signs ? zigzag(distance) : field, length);
+    }
+}
+
+INLINE void unpack(const uint8_t *bytes, ints s, int64_t origin, unsigned length, bool signs) {
+    size_t i = 0;
+#if VECTOR
+    v8 starts = _mm256_madd_epi16(ALL8(length), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+    v8 excess = _mm256_sllv_epi32(ALL8(-1), ALL8(length));
+    for (; !s.wide && i + 8 <= s.n; i += 8) {
+        v8 x = _mm256_andnot_si256(excess, peek_fields(bytes + i / 8 * length, starts));
+        if (signs) {
+            v8 sign = _mm256_srai_epi32(_mm256_slli_epi32(x, 31), 31);
+            x = _mm256_xor_si256(_mm256_srli_epi32(x, 1), sign);
+        }
+        STORE8((int32_t *)s.at + i, _mm256_add_epi32(x, ALL8(origin)));
+    }
+#endif
+    for (; i < s.n; i++) {
+        uint64_t field = peek_long_bits(bytes, i * length, length);
+        set(s, i, (uint64_t)origin + (signs ? (uint64_t)unzigzag(field) : field));
+    }
+}
+
+INLINE size_t fixed_size(size_t n, bounds b) {
+    return 2 + (bit_length(zigzag(b.low) | 1) + 6) / 7 + (n * bit_length(span_of(b)) + 7) / 8;
+}
+
+static void write_fixed(writer *w, ints s, bounds b) {
+    unsigned length = bit_length(span_of(b));
+    put_byte(w, TAG_FIXED);
+    put_byte(w, length);
+    put_signed(w, b.low);
+    bit_writer bits = open_bits(w, s.n * length / 8);
+    if (length) pack(&bits, s, b.low, length, false);
+    close_bits(w, bits);
+}
+
+static void read_fixed(reader *r, ints s) {
+    unsigned length = get_byte(r);
+    require(r, length <= 8 * word_size(s));
+    int64_t origin = get_signed(r);
+    const uint8_t *bytes = r->at;
+    skip_bits(r, s.n * length);
+    note(r, length, 0);
+    if (length) unpack(bytes, s, origin, length, false);
+    else fill(s, origin);
+}
+
+enum { BLOCK = 32 };
+
+/* The length that holds each of a block's zigzagged distances. */
+INLINE unsigned block_length(ints block, int64_t centre) {
+    FOR_WIDTH(block, {
+        uword all = 0;
+        for (size_t i = 0; i < block.n; i++) {
+            uword distance = ((uword *)block.at)[i] - (uword)centre;
+            all |= distance << 1 ^ (uword)((word)distance >> (8 * sizeof(word) - 1));
+        }
+        return bit_length(all);
+    });
+}
+
+/* The first half of the block code. The caller writes the lengths as a stream, then the rest. */
+static ints begin_blocks(writer *w, ints s, int64_t centre) {
+    put_byte(w, TAG_BLOCKS);
+    put_signed(w, centre);
+    ints lengths = take_ints(w->arena, (s.n + BLOCK - 1) / BLOCK, false);
+    for (size_t block = 0; block < lengths.n; block++)
+        set(lengths, block, block_length(part_of(s, block * BLOCK, MIN(BLOCK, s.n - block * BLOCK)), centre));
+    return lengths;
+}
+
+static void finish_blocks(writer *w, ints s, int64_t centre, ints lengths) {
+    bit_writer bits = open_bits(w, s.n * word_size(s));
+    for (size_t block = 0; block < lengths.n; block++) {
+        ints part = part_of(s, block * BLOCK, MIN(BLOCK, s.n - block * BLOCK));
+        unsigned length = (unsigned)get(lengths, block);
+        if (length) pack(&bits, part, centre, length, true);
+    }
+    close_bits(w, bits);
+}
+
+static void read_blocks(reader *r, ints s) {
+    int64_t centre = get_signed(r);
+    const uint32_t *lengths = read_new_stream(r, (s.n + BLOCK - 1) / BLOCK, false).at;
+    size_t whole = s.n / BLOCK, bits = 0;
+    for (size_t block = 0; block * BLOCK < s.n; block++) {
+        require(r, lengths[block] <= 8 * word_size(s));
+        bits += lengths[block] * (block < whole ? BLOCK : s.n % BLOCK);
+    }
+    const uint8_t *bytes = r->at;
+    skip_bits(r, bits);
+    for (size_t block = 0; block < whole; bytes += lengths[block++] * (BLOCK / 8)) {
+        ints part = part_of(s, block * BLOCK, BLOCK);
+        if (s.wide) unpack(bytes, (ints){part.at, BLOCK, true}, centre, lengths[block], true);
+        else unpack(bytes, (ints){part.at, BLOCK, false}, centre, lengths[block], true);
+    }
+    if (s.n % BLOCK) unpack(bytes, part_of(s, whole * BLOCK, s.n % BLOCK), centre, lengths[whole], true);
+}

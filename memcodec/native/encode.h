@@ -1,0 +1,95 @@
+/* A chunk's values to its payload. */
+#pragma once
+
+#include "decode.h"
+#include "search/lossless.h"
+#include "search/plan.h"
+
+/* The plain level's centre, from a value to the nearest integer of the mapping. */
+static int64_t map_centre(double origin, const mapped *m, mc_element element) {
+    double room;
+    values v = {&room, 1, m->widened ? MC_F32 : element};
+    if (is_float(v) && m->mapping.kind == MAP_EXACT) {
+        uint64_t single = float_bits((float)CLAMP(origin, -FLT_MAX, FLT_MAX));
+        set_item(v, 0, v.element == MC_F64 ? double_bits(origin) : v.element == MC_F32 ? single : double_to_half(origin));
+        return ordered_bits(get_item(v, 0), v, m->mapping.digits);
+    }
+    double k = rint(origin / (is_float(v) ? m->mapping.step : (double)m->mapping.whole_step));
+    if (k >= 0x1p63) return (int64_t)(uint64_t)MIN(k, 0x1.fffffffffffffp63);
+    return (int64_t)MAX(k, -0x1p63);
+}
+
+static void write_mapped(writer *w, mc_encoding *job, values v, mapped m) {
+    bool holes = m.flagged && job->row > 8 && job->level >= MC_DEFAULT && m.flagged < v.n;
+    put_byte(w, m.mapping.kind | m.integers.wide * CHUNK_WIDE | (m.flagged > 0) * CHUNK_EXCEPTIONS |
+                    holes * CHUNK_HOLES | (m.corrections.n > 0) * CHUNK_CORRECTIONS | m.widened * CHUNK_WIDENED);
+    if (is_float(v) && m.mapping.kind != MAP_GRID) put_byte(w, m.mapping.digits);
+    if (m.flagged) {
+        exceptions e = gather_exceptions(w->arena, v, m.flags, m.flagged);
+        put_varint(w, e.gaps.n);
+        write_stream(w, e.gaps, only(MAY_SIDE | MAY_REPEAT));
+        write_stream(w, e.lengths, only(MAY_SIDE | MAY_REPEAT));
+        write_stream(w, e.bits, only(MAY_ALL));
+        if (holes) fill_holes(m.integers, &e);
+        else m.integers = close_holes(m.integers, &e);
+        if (!holes && m.corrections.n) m.corrections = close_holes(m.corrections, &e);
+    }
+    if (job->level == MC_PLAIN) {
+        convert(m.integers, 0, (ints){job->integers, m.integers.n, true});
+        job->integer_count = m.integers.n;
+        job->centre = map_centre(job->origin, &m, v.element);
+    } else {
+        write_stream(w, m.integers, (scope){MAY_ALL, {job->row, job->plane}});
+    }
+    write_stream(w, m.corrections, only(MAY_ALL & ~(MAY_FIT | MAY_SPLIT)));
+}
+
+/* Whether the step is so fine, or so many values so large, that rounding leaves much as it was. */
+static bool barely_rounds(const mapped *m, values v) {
+    if (m->unheld) return true;
+    if (v.element == MC_F64 && !m->integers.wide) return false;
+    bounds b = bounds_of(m->integers);
+    return MAX(zigzag(b.low), zigzag(b.high)) >> MIN(mantissa_bits(v) - 1, 48) > 0;
+}
+
+/* What the decoder would give. */
+static values rounded_values(arena *a, const mapped *m, values v) {
+    values rounded = take_values(a, v.n, v.element);
+    restore(m->integers, &m->mapping, rounded);
+    for (size_t i = 0; m->flagged && i < v.n; i++)
+        if (m->flags[i]) set_item(rounded, i, (uint64_t)get_item(v, i));
+    return rounded;
+}
+
+static void write_chunk(writer *w, mc_encoding *job) {
+    arena *a = w->arena;
+    values v = {(void *)job->values, job->count, job->grid.element};
+    values keep = {(void *)job->keep, job->keep_count, v.element};
+    bool thorough = job->level >= MC_DEFAULT;
+    if (!is_float(v) || !(job->grid.step > 0)) {
+        write_mapped(w, job, v, is_float(v) ? map_losslessly(a, v, thorough) : map_integers(a, v, &job->grid, keep));
+        return;
+    }
+    mapped m = map_floats(a, v, grid_mapping(&job->grid), &job->grid, keep);
+    values rounded = thorough && barely_rounds(&m, v) ? rounded_values(a, &m, v) : (values){0};
+    uint8_t *first = w->at;
+    write_mapped(w, job, v, m);
+    if (!rounded.n) return;
+    uint8_t *second = w->at;
+    w->streams = 0;
+    write_mapped(w, job, rounded, map_losslessly(a, rounded, true));
+    keep_shorter(w, first, second);
+}
+
+static mc_status encode_chunk(mc_encoding *job, void *scratch, size_t scratch_size) {
+    arena a;
+    open_arena(&a, scratch, scratch_size);
+    if (setjmp(a.exit)) return a.status;
+    /* Room for rival encodings side by side, each of several streams of at most 8 bytes a value. */
+    size_t room = 96 * job->count + 65536;
+    uint8_t *payload = TAKE(&a, uint8_t, room);
+    writer w = {&a, payload, payload + room, job->level, 0, 0};
+    if (job->count) write_chunk(&w, job);
+    job->payload = payload, job->payload_size = (size_t)(w.at - payload);
+    return MC_OK;
+}

@@ -1,0 +1,83 @@
+/* Looking for a lattice that most values lie on. */
+#pragma once
+
+#include "../stages/lattice.h"
+#include "price.h"
+
+static uint64_t gcd(uint64_t x, uint64_t y) {
+    unsigned twos = trailing_zeros(x | y);
+    for (x >>= trailing_zeros(x); y && x > 1;) {
+        y >>= trailing_zeros(y);
+        uint64_t smaller = MIN(x, y);
+        y = MAX(x, y) - smaller, x = smaller;
+    }
+    return x << twos;
+}
+
+INLINE int64_t floor_remainder(int64_t x, int64_t divisor) {
+    int64_t rest = x % divisor;
+    return rest < 0 ? rest + divisor : rest;
+}
+
+/* The value that the most entries share, each weighed by its length if `by_length`. */
+static uint64_t elect(const uint64_t *ballots, size_t n, bool by_length, size_t *votes) {
+    uint64_t winner = 0;
+    size_t best = 0;
+    *votes = 0;
+    for (size_t i = 0; i < n; i++) {
+        size_t count = 0;
+        for (size_t j = 0; j < n; j++) count += ballots[j] == ballots[i];
+        size_t score = by_length ? (count - 1) * bit_length(ballots[i]) : count;
+        if (score > best) best = score, winner = ballots[i], *votes = count;
+    }
+    return winner;
+}
+
+/* Three steps between values of a lattice have its divisor as their greatest common one five
+   times in six (1 / zeta(3)), and three other numbers have 1 as often. So triples vote. A divisor
+   of 0 means none. */
+static lattice guess_lattice(arena *a, ints sample, bool of_steps) {
+    enum { TRIPLES = 24 };
+    uint64_t *steps = TAKE(a, uint64_t, sample.n), ballots[TRIPLES];
+    size_t count = 0, votes, cast = 0;
+    for (size_t i = 1; i < sample.n; i++) {
+        int64_t step = minus(sample, get(sample, i), get(sample, i - 1));
+        steps[count] = step < 0 ? 0 - (uint64_t)step : (uint64_t)step;
+        count += step != 0;
+    }
+    size_t triples = MIN(TRIPLES, count / 3);
+    for (size_t k = 0; k < triples; k++) {
+        const uint64_t *three = steps + k * (count / triples);
+        uint64_t divisor = gcd(gcd(three[0], three[1]), three[2]);
+        /* A value that stands out makes two equal steps, which say nothing. */
+        if (divisor > 1 && divisor <= (sample.wide ? INT64_MAX / 2 : INT32_MAX / 2)) ballots[cast++] = divisor;
+    }
+    (void)of_steps;
+    lattice l = {(int64_t)elect(ballots, cast, true, &votes), 0};
+    if (!l.divisor || votes * MIN((size_t)l.divisor, 6) < triples) return (lattice){0, 0};
+    for (size_t k = 0; k < TRIPLES; k++)
+        ballots[k] = (uint64_t)floor_remainder(get(sample, k * sample.n / TRIPLES), l.divisor);
+    l.offset = (int64_t)elect(ballots, TRIPLES, false, &votes);
+    return l;
+}
+
+/* The price of quotients and remainders together; `perfect` if the sample has one remainder. */
+static float price_lattice(arena *a, ints sample, size_t n, lattice l, unsigned highest_order, bool *perfect) {
+    ints quotients = take_ints(a, sample.n, sample.wide), remainders = take_ints(a, sample.n, sample.wide);
+    divide(sample, l, quotients, remainders);
+    *perfect = span_of(bounds_of(remainders)) == 0;
+    float bits = survey_of(a, quotients, n, highest_order).bits;
+    if (*perfect) return bits;
+    survey rest = survey_of(a, remainders, n, MIN(highest_order, 1));
+    return bits + MIN(rest.bits, rest.by_order[0].bits - popular_saving(a, remainders, rest.by_order[0].centre));
+}
+
+/* How many low bits of a wide stream are noise: nearly every distance is several digits longer. */
+static unsigned noise_bits(arena *a, ints sample, const survey *v) {
+    ints d = sample_differences(a, sample, v->order);
+    size_t by_length[65] = {0}, shorter = 0;
+    for (size_t i = 0; i < d.n; i++) by_length[bit_length(zigzag(minus(d, get(d, i), v->by_order[v->order].centre)))]++;
+    unsigned length = 0;
+    while ((shorter += by_length[length]) <= d.n / 200 + 1) length++;
+    return length > 4 ? length - 4 : 0;
+}

@@ -1,0 +1,101 @@
+/* Fitting taps by the paper's reweighted least squares. Its weights 1 / (s^2 + miss^2) make it
+   minimise the mean logarithm of the misses, which is their length, and outliers do not pull it. */
+#pragma once
+
+#include "../stages/taps.h"
+#include "price.h"
+
+enum { MAX_FITTED = 16 };
+
+/* n is a multiple of WINDOW. The order of the additions is fixed, so every build agrees. */
+static double dot(const float *restrict x, const float *restrict y, size_t n) {
+    float sums[WINDOW] = {0};
+    for (size_t i = 0; i < n; i += WINDOW)
+        for (size_t j = 0; j < WINDOW; j++) sums[j] += x[i + j] * y[i + j];
+    for (size_t j = 0; j < 8; j++) sums[j] = (sums[j] + sums[j + 8]) + (sums[j + 16] + sums[j + 24]);
+    for (size_t j = 0; j < 4; j++) sums[j] += sums[j + 4];
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
+/* Solves the normal equations, of which g holds the upper triangle and, in column k, the right side. */
+static void solve(double g[][MAX_FITTED + 1], unsigned k, float *solution) {
+    for (unsigned i = 0; i < k; i++) g[i][i] = g[i][i] * (1 + 1e-5) + 1e-9; /* float sums are no finer */
+    for (unsigned i = 0; i < k; i++) {
+        double inverse = g[i][i] = g[i][i] > 1e-10 ? 1 / g[i][i] : 0;
+        for (unsigned row = i + 1; row < k; row++)
+            for (unsigned column = row; column <= k; column++) g[row][column] -= g[i][row] * inverse * g[i][column];
+    }
+    for (unsigned i = k; i--;) {
+        double rest = g[i][k];
+        for (unsigned column = i + 1; column < k; column++) rest -= g[i][column] * solution[column];
+        solution[i] = (float)CLAMP(rest * g[i][i], -64.0, 64.0);
+    }
+}
+
+/* A size that outliers do not move: 2 to the mean length of the values, times 1.9, which makes
+   it the standard deviation of normal ones. */
+static float typical_size(const float *x, size_t n) {
+    int32_t digits = 0;
+    for (size_t i = 0; i < n; i++) digits += rough_digits(x[i]);
+    return 1.9f * (bits_float((uint32_t)(digits / (int32_t)n + (127 << 8)) << 15) - 1) + 0.5f;
+}
+
+/* columns[k] is predicted from the k before it. */
+static void fit_weights(arena *a, float **columns, unsigned k, size_t n, unsigned rounds, float *solution) {
+    float *restrict weight = TAKE(a, float, n), *restrict weighted = TAKE(a, float, n);
+    /* With no misses yet, a row is weighed by the size of all its values. */
+    memset(weight, 0, 4 * n);
+    for (unsigned j = 0; j <= k; j++)
+        for (size_t i = 0; i < n; i++) weight[i] += fabsf(columns[j][i]);
+    for (unsigned round = 0; round < rounds; round++) {
+        if (round) {
+            memcpy(weight, columns[k], 4 * n);
+            for (unsigned j = 0; j < k; j++)
+                for (size_t i = 0; i < n; i++) weight[i] -= solution[j] * columns[j][i];
+        }
+        float inverse = 1 / (typical_size(weight, n) * (round ? (float)KNOB("CS", 1.5) : 0.5f));
+        for (size_t i = 0; i < n; i++) weight[i] = 1 / (1 + (weight[i] * inverse) * (weight[i] * inverse));
+        double g[MAX_FITTED][MAX_FITTED + 1];
+        for (unsigned row = 0; row < k; row++) {
+            for (size_t i = 0; i < n; i++) weighted[i] = weight[i] * columns[row][i];
+            for (unsigned column = row; column <= k; column++) g[row][column] = dot(weighted, columns[column], n);
+        }
+        solve(g, k, solution);
+    }
+}
+
+/* Fits the weights for t's lags and origin, on the differences at `lag` (0: on the values), and
+   drops taps that come out as nothing. Returns the misses on the windows. */
+static ints fit_taps(arena *a, ints s, windows w, size_t lag, unsigned rounds, taps *t) {
+    size_t n = w.count * w.length;
+    unsigned k = t->count;
+    ints misses = take_ints(a, n, false);
+    uint8_t *mark = a->next;
+    const uint32_t *whole[MAX_FITTED + 1], origin = (uint32_t)t->origin;
+    float *columns[MAX_FITTED + 1], solution[MAX_FITTED];
+    for (unsigned j = 0; j <= k; j++) {
+        const uint32_t *x = whole[j] = gather(a, s, w, j < k ? t->lag[j] : 0, lag).at;
+        float *restrict column = columns[j] = TAKE(a, float, n);
+        for (size_t i = 0; i < n; i++) column[i] = (float)(int32_t)(x[i] - origin);
+    }
+    fit_weights(a, columns, k, n, rounds, solution);
+
+    /* As fine as the values are large, short of a prediction overflowing 32 bits. */
+    int length = (int)bit_length((uint64_t)typical_size(columns[k], n));
+    t->shift = (unsigned)CLAMP(MIN(length + 5, 28 - length), 0, MAX_SHIFT);
+    uint32_t *restrict sums = misses.at, shift = t->shift;
+    for (size_t i = 0; i < n; i++) sums[i] = rounding(t);
+    t->count = 0;
+    float owed = 0; /* carried on, so that the weights' sum is right */
+    for (unsigned j = 0; j < k; j++) {
+        float wanted = solution[j] * (float)(1 << shift) + owed;
+        int32_t weight = (int32_t)(wanted + (wanted < 0 ? -0.5f : 0.5f));
+        owed = wanted - (float)weight;
+        if (!weight) continue;
+        t->lag[t->count] = t->lag[j], t->weight[t->count++] = weight;
+        for (size_t i = 0; i < n; i++) sums[i] += (uint32_t)weight * (whole[j][i] - origin);
+    }
+    for (size_t i = 0; i < n; i++) sums[i] = whole[k][i] - origin - (uint32_t)((int32_t)sums[i] >> shift);
+    a->next = mark;
+    return misses;
+}

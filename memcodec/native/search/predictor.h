@@ -1,0 +1,116 @@
+/* Choosing how to predict a stream: a difference at some lag, taps, both or neither. */
+#pragma once
+
+#include "fit.h"
+#include "season.h"
+
+typedef struct {
+    size_t lag; /* of the difference, or 0 */
+    taps taps;  /* count 0 for none */
+    size_t season;
+    price price;
+    bool again; /* the differences are worth predicting in their turn */
+} predictor;
+
+typedef struct {
+    size_t row, plane;
+} neighbours;
+
+/* Keeps the lags rising and distinct, and leaves out one that the stream is too short for. */
+static void add_lag(taps *t, size_t lag, size_t reach) {
+    unsigned at = 0;
+    while (at < t->count && t->lag[at] < lag) at++;
+    if (!lag || lag > reach || t->count == MAX_FITTED || (at < t->count && t->lag[at] == lag)) return;
+    memmove(t->lag + at + 1, t->lag + at, 4 * (t->count++ - at));
+    t->lag[at] = (uint32_t)lag;
+}
+
+static taps series_lags(size_t season, size_t reach) {
+    taps t = {0};
+    for (size_t lag = 1; lag <= (season > 7 ? 4u : 8u); lag++) add_lag(&t, lag, reach);
+    if (season) {
+        const size_t lags[] = {season, season + 1, season - 1, 2 * season};
+        for (size_t i = 0; i < 4; i++) add_lag(&t, lags[i], reach);
+    }
+    return t;
+}
+
+static taps grid_lags(neighbours g, size_t reach) {
+    size_t r = g.row, p = g.plane;
+    const size_t flat[] = {1, 2, 3, r - 2, r - 1, r, r + 1, r + 2, 2 * r - 1, 2 * r, 2 * r + 1, 3 * r};
+    const size_t solid[] = {1, 2, r - 1, r, r + 1, 2 * r, p, p + 1, p + r, p + r + 1, p - 1, p - r, 2 * p, r + 2, p + 2, p + r - 1};
+    taps t = {0};
+    if (p) for (size_t i = 0; i < sizeof solid / sizeof *solid; i++) add_lag(&t, solid[i], reach);
+    else for (size_t i = 0; i < sizeof flat / sizeof *flat; i++) add_lag(&t, flat[i], reach);
+    return t;
+}
+
+typedef struct {
+    arena *arena;
+    ints s;
+    windows windows;
+    mc_level level;
+    predictor best;
+    float to_beat; /* the best's bits, and its charge for time */
+} contest;
+
+static void enter(contest *c, predictor p, ints misses, float charge) {
+    p.price = price_of(c->arena, misses, c->s.n);
+    float bits = p.price.bits * (1 + charge) + 20.0f * (float)p.taps.count / (float)c->s.n;
+    if (bits < c->to_beat) c->to_beat = bits, c->best = p;
+}
+
+/* A slow stage must pay for itself, so taps are charged a share of the size. */
+static void enter_taps(contest *c, size_t lag, taps t, int64_t origin, float charge) {
+    t.origin = (int32_t)origin;
+    ints misses = fit_taps(c->arena, c->s, c->windows, lag, c->level == MC_BEST ? 3 : 2, &t);
+    if (!t.count) return;
+    t.segmented = t.lag[t.count - 1] * (size_t)KNOB("SEG", 100) <= c->s.n;
+    enter(c, (predictor){.lag = lag, .taps = t}, misses, t.segmented ? charge : 2 * charge);
+}
+
+static void enter_difference(contest *c, size_t lag) {
+    enter(c, (predictor){.lag = lag}, gather(c->arena, c->s, c->windows, 0, lag), lag > 1 ? 0.01f : 0);
+}
+
+static predictor simple_predictor(const survey *v) {
+    return (predictor){.lag = v->order > 0, .price = v->by_order[v->order], .again = v->order > 1};
+}
+
+/* `thrifty` charges taps for their time. */
+static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours g, mc_level level, bool thrifty) {
+    predictor simple = simple_predictor(v);
+    if (g.plane > s.n / 2) g.plane = 0;
+    if (g.row > s.n / 2 || g.row < 2) g.row = g.plane = 0;
+    if (s.n < 256 || (!g.row && thrifty && v->bits < KNOB("MINB", 0.8))) return simple;
+    uint8_t *mark = a->next;
+    size_t season = g.row ? 0 : find_season(a, s), furthest = MAX(MAX(g.row, g.plane), MAX(season, 1));
+    taps lags = g.row ? grid_lags(g, s.n * 3 / 4 - furthest) : series_lags(season, s.n / 4);
+    size_t reach = lags.lag[lags.count - 1] + furthest + 1, wanted = sample_size(s.n) * (g.row || !thrifty ? 2 : 1) / (size_t)KNOB("FDIV", 1);
+    contest c = {a, s, place_windows(s.n, reach, wanted, WINDOW), level, simple, INFINITY};
+
+    /* The present favourite is priced again, on the same windows as its rivals. */
+    ints misses = gather(a, s, c.windows, 0, simple.lag);
+    if (simple.again) {
+        ints before = gather(a, s, c.windows, 1, 1);
+        for (size_t i = 0; i < misses.n; i++) set(misses, i, (uint64_t)minus(s, get(misses, i), get(before, i)));
+    }
+    enter(&c, simple, misses, 0);
+    const size_t bases[] = {season, g.row, g.plane};
+    for (size_t i = 0; i < 3; i++)
+        if (bases[i]) enter_difference(&c, bases[i]);
+    if (s.wide) {
+        c.best.again |= c.best.lag > 1;
+    } else {
+        float charge = !thrifty || g.row ? 0.002f : (float)KNOB("CHARGE", 0.02);
+        size_t lag = MAX(c.best.lag, 1);
+        bool on_values = v->by_order[0].bits < v->by_order[1].bits + KNOB("ONV", 1.0);
+        if (g.row || c.best.lag || !thrifty || season || KNOB("BOTH", 0)) enter_taps(&c, lag, lags, 0, charge);
+        if (g.row && lag != furthest) enter_taps(&c, furthest, lags, 0, charge);
+        if (lag > 1 && (g.row || !thrifty)) enter_taps(&c, 1, lags, 0, charge);
+        if (on_values || !thrifty) enter_taps(&c, 0, lags, v->by_order[0].centre, charge);
+    }
+    c.best.season = g.row ? g.row : season;
+    a->next = mark;
+    return c.best;
+}

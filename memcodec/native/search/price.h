@@ -1,0 +1,141 @@
+/* What a stream would cost, in bits a value, judged from a sample of it. */
+#pragma once
+
+#include "../codes/tokens.h"
+#include "sample.h"
+
+/* The sum of m(x - centre), in 1/256 of a digit. */
+INLINE int32_t digits_around(ints s, int64_t centre) {
+    int32_t sum = 0;
+    FOR_WIDTH(s, {
+        const uword *x = s.at;
+        for (size_t i = 0; i < s.n; i++) sum += rough_digits((float)(word)(x[i] - (uword)centre));
+    });
+    return sum;
+}
+
+/* The memory centre of a sample, near enough: it lies at a data point, so try a few of them. */
+static int64_t memory_centre(ints sample, size_t tries) {
+    int64_t room[256], best = 0;
+    ints points = {room, MIN(sample.n, MIN(8 * tries, 256)), sample.wide};
+    for (size_t i = 0, stride = (sample.n << 8) / points.n; i < points.n; i++)
+        set(points, i, (uint64_t)get(sample, i * stride >> 8));
+    /* A data point is at no distance from itself, which flatters it by about one value's digits. */
+    int32_t least = digits_around(points, 0);
+    least -= least / (int32_t)points.n;
+    for (size_t i = 0, stride = MAX(points.n / tries, 1); i < points.n; i += stride) {
+        int32_t digits = digits_around(points, get(points, i));
+        if (digits < least) least = digits, best = get(points, i);
+    }
+    return best;
+}
+
+/* Returns the number of tokens that `counts` then covers, which is even. */
+static unsigned count_tokens(const uint16_t *tokens, size_t n, uint32_t *counts) {
+    uint16_t highest = 0;
+    for (size_t i = 0; i < n; i++) highest = MAX(highest, tokens[i]);
+    unsigned covered = (highest | 1u) + 1;
+    uint32_t other[MAX_TOKENS]; /* two tallies, so that a run of one token does not wait on itself */
+    memset(counts, 0, 4 * covered), memset(other, 0, 4 * covered);
+    for (size_t i = 0; i + 1 < n; i += 2) counts[tokens[i]]++, other[tokens[i + 1]]++;
+    if (n & 1) counts[tokens[n - 1]]++;
+    for (unsigned t = 0; t < covered; t++) counts[t] += other[t];
+    return covered;
+}
+
+typedef struct {
+    float bits;    /* for all that were counted, with the usual correction for a sample's luck */
+    unsigned used; /* counts above zero */
+    float luck;    /* that correction */
+} entropy;
+
+static entropy entropy_of(const uint32_t *counts, size_t cells) {
+    int32_t total = 0, used = 0, once = 0, sum = 0; /* integer sums come out the same in any order */
+    for (size_t i = 0; i < cells; i++) total += (int32_t)counts[i];
+    if (!total) return (entropy){0, 0, 0};
+    float whole = log2_of((float)total);
+    for (size_t i = 0; i < cells; i++) {
+        float count = (float)(int32_t)counts[i];
+        sum += (int32_t)(count * (whole - log2_of(MAX(count, 1.0f))) * 64 + 0.5f);
+        used += counts[i] > 0, once += counts[i] == 1;
+    }
+    float luck = 0.72f * (float)(used - 1) + 0.7f * (float)once;
+    return (entropy){(float)sum / 64 + luck, (unsigned)used, luck};
+}
+
+static float raw_bits(const uint32_t *counts, unsigned tokens, unsigned kept) {
+    uint32_t sum = 0;
+    for (unsigned t = 0; t < tokens; t++) sum += counts[t] * raw_digits(t, kept);
+    return (float)sum;
+}
+
+#define WEIGHT_BITS 4.0f /* what a token in use adds to a stored table */
+
+typedef struct {
+    float bits;
+    int64_t centre;
+    float at_centre; /* the share of values that equal it */
+} price;
+
+/* For a stream of n values. */
+static price price_of(arena *a, ints sample, size_t n) {
+    uint8_t *mark = a->next;
+    price p = {.centre = memory_centre(sample, 8)};
+    unsigned kept = sample.n < 1024 ? 2 : 3;
+    uint16_t *tokens = TAKE(a, uint16_t, sample.n);
+    uint32_t counts[MAX_TOKENS];
+    tokenise(sample, p.centre, kept, tokens, NULL);
+    unsigned covered = count_tokens(tokens, sample.n, counts);
+    entropy e = entropy_of(counts, covered);
+    p.bits = (e.bits + raw_bits(counts, covered, kept)) / (float)sample.n + WEIGHT_BITS * (float)e.used / (float)n;
+    p.at_centre = (float)counts[0] / (float)sample.n;
+    a->next = mark;
+    return p;
+}
+
+/* The prices of a sample's differences, and the cheapest order. */
+typedef struct {
+    price by_order[3];
+    unsigned order;
+    float bits;
+} survey;
+
+static survey survey_of(arena *a, ints sample, size_t n, unsigned highest_order) {
+    survey v = {.bits = INFINITY};
+    for (unsigned order = 0; order < 3; order++) {
+        uint8_t *mark = a->next;
+        v.by_order[order].bits = INFINITY;
+        /* A second difference wins only where the first won by far. */
+        if (order > highest_order || (order == 2 && v.by_order[1].bits + 0.5f > v.by_order[0].bits)) continue;
+        v.by_order[order] = price_of(a, sample_differences(a, sample, order), n);
+        if (v.by_order[order].bits < v.bits) v.bits = v.by_order[order].bits, v.order = order;
+        a->next = mark;
+    }
+    return v;
+}
+
+/* The bits a value that could be saved on popular values, which share a token with rare ones. */
+static float popular_saving(arena *a, ints sample, int64_t centre) {
+    uint8_t *mark = a->next;
+    unsigned bits = bit_length(sample.n) + 2;
+    uint8_t *tally = TAKE_ZEROS(a, uint8_t, (size_t)1 << bits);
+    uint16_t *tokens = TAKE(a, uint16_t, sample.n), *slots = TAKE(a, uint16_t, sample.n);
+    uint32_t counts[MAX_TOKENS];
+    tokenise(sample, centre, 3, tokens, NULL);
+    count_tokens(tokens, sample.n, counts);
+    size_t n = 0;
+    for (size_t i = 0; i < sample.n; i++) {
+        tokens[n] = tokens[i], slots[n] = (uint16_t)(scramble((uint64_t)get(sample, i)) >> (64 - bits));
+        n += tokens[i] >= 32; /* the others have no raw digits */
+    }
+    for (size_t i = 0; i < n; i++) tally[slots[i]] += tally[slots[i]] < 255;
+    float saving = 0;
+    for (size_t i = 0; i < n; i++) {
+        unsigned count = tally[slots[i]];
+        if (count < 4) continue;
+        float share = (float)MIN(count - 2, counts[tokens[i]]) / (float)counts[tokens[i]];
+        saving += MAX((float)raw_digits(tokens[i], 3) + log2_of(share), 0);
+    }
+    a->next = mark;
+    return saving / (float)sample.n;
+}

@@ -1,0 +1,68 @@
+/* Looking for a lag at which a stream's steps come again: a season, or interleaved series. */
+#pragma once
+
+#include "price.h"
+
+INLINE int32_t steps_apart(const float *steps, const float *earlier, size_t n) {
+    int32_t sum = 0;
+    for (size_t i = 0; i < n; i++) sum += rough_digits(steps[i] - earlier[i]);
+    return sum;
+}
+
+/* Steps start - reach to start + n, as floats. */
+static void steps_around(ints s, size_t start, size_t reach, size_t n, float *restrict out) {
+    FOR_WIDTH(s, {
+        const uword *x = (uword *)s.at + start - reach;
+        for (size_t i = 0; i < reach + n; i++) out[i] = (float)(word)(x[i] - x[(ptrdiff_t)i - 1]);
+    });
+}
+
+/* The lag from 2 up whose steps are most like the present ones, if it stands out; else 0. Every
+   lag is scored on a few values, and the short and the promising ones on more. */
+static size_t find_season(arena *a, ints s) {
+    enum { SHORT = 32, FINALISTS = SHORT + 24, PLACES = 6, EACH = 8 };
+    size_t reach = MIN(s.n / (size_t)KNOB("RDIV", 16), 2048);
+    if (reach < 8) return 0;
+    uint8_t *mark = a->next;
+    int32_t *restrict scores = TAKE_ZEROS(a, int32_t, reach); /* for lag reach - i */
+    float *steps = TAKE(a, float, reach + 4 * EACH);
+    windows w = place_windows(s.n, reach + 1, PLACES * 4 * EACH, 4 * EACH);
+    for (size_t k = 0; k < w.count; k++) {
+        steps_around(s, window_start(w, k), reach, w.length, steps);
+        for (size_t point = 0; point < w.length; point += 4) {
+            const float *restrict earlier = steps + point, step = steps[reach + point];
+            for (size_t i = 0; i < reach; i++) scores[i] += rough_digits(step - earlier[i]);
+        }
+    }
+    size_t lags[FINALISTS], count = 0, best = 0;
+    for (size_t lag = 2; lag <= MIN(SHORT, reach); lag++) lags[count++] = lag;
+    size_t stretch = reach > SHORT ? (reach - SHORT) / (FINALISTS - SHORT) + 1 : 0;
+    for (size_t from = 0; from + SHORT < reach; from += stretch) {
+        size_t to = MIN(from + stretch, reach - SHORT);
+        int32_t least = INT32_MAX; /* a score above, and a place below, in one number */
+        for (size_t i = from; i < to; i++) least = MIN(least, (scores[i] << 11) + (int32_t)(2047 - i));
+        lags[count++] = reach - (2047 - (size_t)(least & 2047));
+    }
+    w = place_windows(s.n, reach + 1, MIN(sample_size(s.n) / 2, 768), WINDOW);
+    int32_t totals[FINALISTS] = {0};
+    int64_t all = 0;
+    for (size_t k = 0; k < w.count; k++) {
+        float now[WINDOW], then[WINDOW];
+        size_t start = window_start(w, k);
+        steps_around(s, start, 0, WINDOW, now);
+        for (size_t j = 0; j < count; j++) {
+            steps_around(s, start - lags[j], 0, WINDOW, then);
+            totals[j] += steps_apart(now, then, WINDOW);
+        }
+    }
+    for (size_t j = 0; j < count; j++) {
+        all += totals[j];
+        if (totals[j] < totals[best]) best = j;
+    }
+    /* Multiples of a season score alike, and the season itself starts sooner. */
+    int32_t points = (int32_t)(w.count * WINDOW), lead = (int32_t)(all / (int64_t)count) - totals[best];
+    for (size_t j = 0, winner = best; j < count; j++)
+        if (lags[j] < lags[best] && lags[winner] % lags[j] == 0 && totals[j] < totals[winner] + lead / 6) best = j;
+    a->next = mark;
+    return lead > (int32_t)KNOB("LEAD", 40) * points ? lags[best] : 0;
+}

@@ -1,0 +1,158 @@
+/* Values to integers and back. */
+#pragma once
+
+#include "elements.h"
+
+enum {
+    MAP_EXACT,   /* an integer is itself; a float is its bits, put in order */
+    MAP_GRID,    /* a multiple of the step that the caller's accuracy sets */
+    MAP_DECIMAL, /* a float is a multiple of a power of ten that the chunk names */
+};
+
+enum { MAX_DECIMALS = 21 };
+
+typedef struct {
+    unsigned kind;
+    unsigned digits;     /* MAP_EXACT: low bits that are zero in every float. MAP_DECIMAL: decimals */
+    double step, rest;   /* a float step is the sum of these two, good to 106 bits */
+    uint64_t whole_step;
+} mapping;
+
+INLINE mapping exact_mapping(unsigned zeros) { return (mapping){MAP_EXACT, zeros, 0, 0, 1}; }
+
+INLINE mapping grid_mapping(const mc_grid *grid) {
+    return (mapping){MAP_GRID, 0, grid->step, grid->step_rest, grid->whole_step};
+}
+
+/* A multiple of this step comes out as the correctly rounded k / 10^decimals: that lies at least
+   2^-54 / 5^decimals of itself from a tie, and the two-part product errs by under 2^-104. */
+static mapping decimal_mapping(unsigned decimals) {
+    double power = 1;
+    for (unsigned i = 0; i < decimals; i++) power *= 10;
+    return (mapping){MAP_DECIMAL, decimals, 1 / power, fma(-1 / power, power, 1) / power, 0};
+}
+
+INLINE double multiple(double k, double step, double rest) { return fma(k, step, k * rest); }
+
+/* Adding and taking away this rounds a double below 2^51 to a whole number, ties to even. */
+#define ROUNDER 0x1.8p52
+#define LARGEST_MULTIPLE 0x1p50
+
+/* The k whose multiple is nearest to x, ties to even. The product x / step can err by 3 parts in
+   2^53, so near a half the side is settled by the exact distance from it. */
+INLINE double nearest_multiple(double x, double inverse, double step, double rest) {
+    double t = x * inverse, k = (t + ROUNDER) - ROUNDER;
+    if (!(fabs(t - k) + fabs(t) * 0x1p-50 >= 0.5) || fabs(t) > 2 * LARGEST_MULTIPLE) return k;
+    double half = floor(t) + 0.5, beyond = fma(-half, rest, fma(-half, step, x));
+    double nudge = fabs(beyond) > fabs(x) * 0x1p-100 ? copysign(0.25, beyond) : 0;
+    return (half + nudge + ROUNDER) - ROUNDER;
+}
+
+/* What a value with no multiple in the stream's width is given: the least integer. */
+INLINE int64_t off_grid(ints k) { return k.wide ? INT64_MIN : INT32_MIN; }
+
+/* Returns whether every value has a multiple. */
+static bool quantise(const double *x, const mapping *m, ints k) {
+    double inverse = 1 / m->step, limit = k.wide ? LARGEST_MULTIPLE : INT32_MAX;
+    bool all = true;
+    size_t i = 0;
+#if VECTOR
+    const __m256d sign = _mm256_set1_pd(-0.0), step = _mm256_set1_pd(m->step), rest = _mm256_set1_pd(m->rest);
+    __m128i least = _mm_setzero_si128();
+    for (; !k.wide && i + 4 <= k.n; i += 4) {
+        __m256d value = _mm256_loadu_pd(x + i), t = _mm256_mul_pd(value, _mm256_set1_pd(inverse));
+        __m256d half = _mm256_add_pd(_mm256_floor_pd(t), _mm256_set1_pd(0.5));
+        __m256d beyond = _mm256_fnmadd_pd(half, rest, _mm256_fnmadd_pd(half, step, value));
+        __m256d noise = _mm256_andnot_pd(sign, _mm256_mul_pd(value, _mm256_set1_pd(0x1p-100)));
+        __m256d clear = _mm256_cmp_pd(_mm256_andnot_pd(sign, beyond), noise, _CMP_GT_OQ);
+        __m256d nudge = _mm256_or_pd(_mm256_and_pd(sign, beyond), _mm256_and_pd(clear, _mm256_set1_pd(0.25)));
+        __m128i four = _mm256_cvtpd_epi32(_mm256_add_pd(half, nudge)); /* the least, if too large */
+        _mm_storeu_si128((__m128i *)((int32_t *)k.at + i), four);
+        least = _mm_min_epi32(least, four);
+    }
+    all = !_mm_movemask_epi8(_mm_cmpeq_epi32(least, _mm_set1_epi32(INT32_MIN)));
+#endif
+    for (; i < k.n; i++) {
+        double nearest = nearest_multiple(x[i], inverse, m->step, m->rest);
+        bool fits = fabs(nearest) <= limit;
+        set(k, i, (uint64_t)(fits ? (int64_t)nearest : off_grid(k)));
+        all &= fits;
+    }
+    return all;
+}
+
+/* A float's bits as an integer that rises with it. */
+INLINE int64_t ordered_bits(int64_t bits, values floats, unsigned zeros) {
+    return (int64_t)(low_bits((uint64_t)bits, 8 * (unsigned)item_size(floats) - 1) >> zeros) ^ bits >> 63;
+}
+
+/* MAP_EXACT. The stream is wide enough. */
+static void map_exactly(values v, unsigned zeros, ints k) {
+    bool is_signed = v.element >= MC_I8 && v.element <= MC_I64;
+    FOR_WIDTH(k, FOR_ITEM(v, {
+        const item *restrict x = v.at;
+        word *restrict out = k.at;
+        const item magnitude = (item)((uitem)-1 >> 1);
+        if (is_float(v))
+            for (size_t i = 0; i < v.n; i++)
+                out[i] = (word)((x[i] & magnitude) >> zeros ^ x[i] >> (8 * sizeof(item) - 1));
+        else if (v.element == MC_BOOL) for (size_t i = 0; i < v.n; i++) out[i] = x[i] != 0;
+        else if (is_signed) for (size_t i = 0; i < v.n; i++) out[i] = (word)x[i];
+        else for (size_t i = 0; i < v.n; i++) out[i] = (word)(uitem)x[i];
+    }));
+}
+
+/* Integers to their nearest multiples, ties to even. One whose multiple is outside its dtype is
+   given the least integer. The stream is wide. */
+static void quantise_whole(values v, uint64_t step, ints k) {
+    bool is_signed = v.element <= MC_I64;
+    uint64_t mask = ~(uint64_t)0 >> (64 - 8 * item_size(v)), highest = mask >> is_signed;
+    uint64_t most_up = highest / step, most_down = (highest + 1) / step;
+    for (size_t i = 0; i < v.n; i++) {
+        int64_t bits = get_item(v, i);
+        bool negative = is_signed && bits < 0;
+        uint64_t magnitude = negative ? 0 - (uint64_t)bits : (uint64_t)bits & mask;
+        uint64_t q = magnitude / step, rest = magnitude % step;
+        q += 2 * rest + (q & 1) > step;
+        bool fits = q <= (negative ? most_down : most_up);
+        set(k, i, !fits ? (uint64_t)INT64_MIN : negative ? 0 - q : q);
+    }
+}
+
+static void restore_multiples(ints k, const mapping *m, values v) {
+    double step = m->step, rest = m->rest;
+    FOR_WIDTH(k, {
+        const word *restrict x = k.at;
+        double *restrict doubles = v.at;
+        float *restrict floats = v.at;
+        uint16_t *restrict halves = v.at;
+        if (v.element == MC_F64)
+            for (size_t i = 0; i < k.n; i++) doubles[i] = multiple((double)x[i], step, rest);
+        else if (v.element == MC_F32)
+            for (size_t i = 0; i < k.n; i++) floats[i] = (float)multiple((double)x[i], step, rest);
+        else
+            for (size_t i = 0; i < k.n; i++) halves[i] = double_to_half(multiple((double)x[i], step, rest));
+    });
+}
+
+/* The inverse of every mapping. */
+static void restore(ints k, const mapping *m, values v) {
+    if (is_float(v) && m->kind != MAP_EXACT) {
+        restore_multiples(k, m, v);
+        return;
+    }
+    unsigned zeros = m->digits;
+    FOR_WIDTH(k, FOR_ITEM(v, {
+        const word *restrict x = k.at;
+        uitem *restrict out = v.at;
+        const uitem top = (uitem)((uitem)1 << (8 * sizeof(item) - 1)), step = (uitem)m->whole_step;
+        if (is_float(v))
+            for (size_t i = 0; i < k.n; i++) {
+                word sign = x[i] >> (8 * sizeof(word) - 1);
+                out[i] = (uitem)((uitem)(x[i] ^ sign) << zeros | ((uitem)sign & top));
+            }
+        else if (v.element == MC_BOOL) for (size_t i = 0; i < k.n; i++) out[i] = x[i] != 0;
+        else if (step == 1) for (size_t i = 0; i < k.n; i++) out[i] = (uitem)x[i];
+        else for (size_t i = 0; i < k.n; i++) out[i] = (uitem)((uint64_t)x[i] * step);
+    }));
+}

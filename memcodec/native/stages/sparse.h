@@ -1,0 +1,52 @@
+/* A stream that is mostly one value, as the other values and the gaps before them. */
+#pragma once
+
+#include "../base/wire.h"
+
+typedef struct {
+    int64_t usual;
+    ints gaps, others;
+} sparse;
+
+/* The caller goes on to write the gaps and the others as streams. */
+static sparse write_sparse(writer *w, ints s, int64_t usual) {
+    sparse p = {usual, take_ints(w->arena, s.n, false), take_ints(w->arena, s.n, s.wide)};
+    uint32_t *places = p.gaps.at;
+    size_t found = 0, i = 0;
+#if VECTOR
+    for (; !s.wide && i + 8 <= s.n; i += 8) {
+        unsigned differ = 255 ^ lanes_of(_mm256_cmpeq_epi32(LOAD8((int32_t *)s.at + i), ALL8(usual)));
+        found += append_places(places + found, differ, i);
+    }
+#endif
+    FOR_WIDTH(s, {
+        const word *x = s.at;
+        for (; i < s.n; i++) places[found] = (uint32_t)i, found += x[i] != (word)usual;
+        for (uint32_t k = 0, next = 0; k < found; k++) {
+            uint32_t place = places[k];
+            ((word *)p.others.at)[k] = x[place];
+            places[k] = place - next, next = place + 1;
+        }
+    });
+    p.gaps.n = p.others.n = found;
+    put_byte(w, TAG_SPARSE);
+    put_signed(w, usual);
+    put_varint(w, found);
+    return p;
+}
+
+static void read_sparse(reader *r, ints s) {
+    int64_t usual = get_signed(r);
+    size_t found = get_count(r, 0, s.n);
+    note(r, found, 0);
+    const uint32_t *gaps = read_new_stream(r, found, false).at;
+    ints others = read_new_stream(r, found, s.wide);
+    fill(s, usual);
+    FOR_WIDTH(s, {
+        uint64_t place = 0;
+        for (size_t k = 0; k < found; k++) {
+            require(r, (place += gaps[k]) < s.n);
+            ((word *)s.at)[place++] = ((word *)others.at)[k];
+        }
+    });
+}

@@ -1,0 +1,47 @@
+/* Reading a stream: a tag, and the stage or code that it names. */
+#pragma once
+
+#include "codes/mixed.h"
+#include "codes/modelled.h"
+#include "codes/packed.h"
+#include "stages/difference.h"
+#include "stages/lattice.h"
+#include "stages/narrow.h"
+#include "stages/ranks.h"
+#include "stages/repeats.h"
+#include "stages/sparse.h"
+#include "stages/taps.h"
+
+static void (*const READERS[TAG_COUNT])(reader *, ints) = {
+    [TAG_FIXED] = read_fixed,
+    [TAG_BLOCKS] = read_blocks,
+    [TAG_MODELLED] = read_modelled,
+    [TAG_MIXED] = read_mixed,
+    [TAG_NARROW] = read_narrow,
+    [TAG_DIFFERENCE] = read_difference,
+    [TAG_TAPS] = read_taps,
+    [TAG_RANKS] = read_ranks,
+    [TAG_LATTICE] = read_lattice,
+    [TAG_SPARSE] = read_sparse,
+    [TAG_REPEATS] = read_repeats,
+};
+
+/* Takes a stream's tag and counts it against the limits. */
+static unsigned enter_stream(reader *r, size_t n) {
+    unsigned tag = get_byte(r);
+    if (tag >= TAG_COUNT) fail(r->arena, MC_UNKNOWN_TAG);
+    if (r->depth == MC_MAX_DEPTH || r->streams == MC_MAX_STREAMS) fail(r->arena, MC_OVER_LIMIT);
+    if (r->notes) *(r->note = r->notes + r->streams) = (mc_note){r->depth, tag, (uint32_t)n, 0, {0}};
+    r->depth++, r->streams++;
+    return tag;
+}
+
+static void read_stream(reader *r, ints s) {
+    if (!s.n) return;
+    uint8_t *mark = r->arena->next;
+    const uint8_t *start = r->at;
+    mc_note *outer = r->note;
+    READERS[enter_stream(r, s.n)](r, s);
+    if (r->note) r->note->size = (uint32_t)(r->at - start);
+    r->depth--, r->note = outer, r->arena->next = mark;
+}
