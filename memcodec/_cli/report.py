@@ -52,7 +52,7 @@ class Measured(NamedTuple):
 @text_options
 def report(
     source: str,
-    accuracy: dict[str | None, float],
+    accuracy: dict[Any, float],
     columns: tuple[str, ...] | None,
     swept: bool,
     best: bool,
@@ -122,15 +122,15 @@ def _numeric_columns(
         yield Column("value", data.read(), options.for_array().promise.amount or None)
         return
     promises = column_promises(data.schema, options)
-    if options.common.promise.amount and not any(promise.amount for promise in promises):
-        terminal.note("an accuracy with no column name is for floats alone; pass -a COLUMN=H")
+    if options.common.promise.amount and options.common.promise not in promises:
+        terminal.note("the accuracy with no column name is unused: it is for floats alone")
     others = []
     for field, cells, promise in zip(data.schema, data.read().columns, promises, strict=True):
-        kind = field.type
+        kind, accuracy = field.type, options.named.get(field.name, promise).amount or None
         if pa.types.is_decimal(kind):
             yield Column(field.name, _as_numpy(cells.cast(pa.float64())), None)
         elif pa.types.is_integer(kind) or pa.types.is_floating(kind):
-            yield Column(field.name, _as_numpy(cells), promise.amount or None)
+            yield Column(field.name, _as_numpy(cells), accuracy)
         elif picked and storage_dtype(kind):
             yield Column(field.name, _as_numpy(cells), None)
         else:

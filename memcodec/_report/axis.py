@@ -35,7 +35,8 @@ class Axis:
             margin = max(whole / 25, 2 * step)
             return cls(origin, math.inf, least - margin, greatest + margin)
         scale = max(bulk / 4, whole * 1e-200)
-        low, high = math.asinh((least - origin) / scale), math.asinh((greatest - origin) / scale)
+        low = math.asinh((least - step - origin) / scale)
+        high = math.asinh((greatest + step - origin) / scale)
         margin = min((high - low) / 16, 2)
         return cls(origin, scale, low - margin, high + margin)
 

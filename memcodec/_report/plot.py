@@ -100,6 +100,7 @@ def _draw_column(row: SubFigure, finite: NDArray[Any], points: Floats, report: R
 def _draw_density(panel: Axes, axis: Axis, points: Floats, accuracy: float) -> None:
     # Edges halfway between grid points, so that each bin holds a whole number of them.
     edges = axis.value(np.linspace(0, 1, _BINS + 1))
+    edges[-1] += accuracy
     edges = np.unique(edges - np.mod(edges - accuracy / 2, accuracy))
     heights = np.histogram(points, edges)[0] / points.size / np.diff(edges)
     panel.stairs(heights, axis.place(edges), fill=True, color="#C9CED6", label="values")
@@ -145,7 +146,7 @@ def _draw_walk(panel: Axes, places: Floats, costs: list[float]) -> None:
     label = f"IRLS steps from the barycentre ({places.size - 1})"
     panel.plot(places, costs, ".", color=colour, label=label)
     for before, after in pairwise(zip(places, costs, strict=True)):
-        if abs(stride := after[0] - before[0]) > 0.025:  # a shorter arrow is all head
+        if abs(stride := after[0] - before[0]) > 0.05:  # a shorter arrow is all head
             bend = f"arc3,rad={-math.copysign(0.6, stride)}"
             arrow = {"arrowstyle": "->", "color": colour, "connectionstyle": bend}
             panel.annotate("", after, before, arrowprops=arrow)

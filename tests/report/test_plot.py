@@ -1,0 +1,67 @@
+"""What the picture shows."""
+
+import numpy as np
+import pytest
+from mixtures import MIXTURES
+
+from memcodec import measure
+from memcodec._report.axis import Axis
+from memcodec._report.plot import draw
+from memcodec.theory import irls_steps
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+
+
+def lines_of(panel):
+    return {line.get_label(): line.get_ydata() for line in panel.get_lines()}
+
+
+def test_the_panels_hold_the_cost_curve_the_irls_steps_and_both_sizes():
+    values = MIXTURES[9].draw().round(2)
+    report = measure(values)
+    _, cost, sizes = draw([("x", values, report)]).axes
+    curves = lines_of(cost)
+    walk = curves[f"IRLS steps from the barycentre ({irls_steps(values).size - 1})"]
+    assert walk[0] == pytest.approx(report.centres["barycentre"].predicted)
+    assert walk[-1] == pytest.approx(report.centres["irls"].predicted)
+    assert min(curves["E(m_h)"]) == pytest.approx(report.centres["memory"].predicted, abs=0.01)
+    assert lines_of(sizes)["memory, actual"][0] == pytest.approx(report.centres["memory"].actual)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_the_histogram_shows_a_spike_at_either_end_of_the_values(side):
+    values = side * np.append(np.arange(10.0), [10] * 90)
+    panel = draw([("x", values, measure(values, 0.01))]).axes[0]
+    assert panel.patches[0].get_data().values.max() == pytest.approx(0.9 / 0.01)
+
+
+def test_outliers_leave_the_bulk_of_the_values_room_on_the_axis():
+    values = np.append(np.linspace(20, 40, 1000), 1e7)
+    axis = Axis.around(values, 30, 0.01)
+    low, high, outlier = axis.place([20, 40, 1e7])
+    assert 0 < low < low + 0.15 < high < outlier < 1
+    assert axis.value(outlier) == pytest.approx(1e7)
+    assert np.diff(axis.place(axis.ticks())).min() > 0.1
+
+
+def test_values_without_outliers_get_a_linear_axis_with_even_ticks():
+    axis = Axis.around(np.linspace(0, 0.5, 100), 0.25, 0.001)
+    assert axis.linear
+    assert axis.ticks() == [0, 0.1, 0.2, 0.3, 0.4, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("values", "panels"),
+    [
+        ([2.5] * 3, 3),
+        ([2**62, 2**62 + 1], 3),
+        ([0.0] * 9 + [1e250, -1e-200], 3),
+        ([np.nan], 0),
+        ([1.7e308, -1.7e308], 0),
+    ],
+)
+def test_an_awkward_column_gets_panels_or_a_sentence(values, panels):
+    figure = draw([("x", np.array(values), measure(values))])
+    figure.draw_without_rendering()
+    assert len(figure.axes) == panels
+    assert len(figure.subfigs[0].texts) == (1 if panels else 2)
