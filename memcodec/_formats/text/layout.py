@@ -20,8 +20,9 @@ from memcodec._formats.text.sample import (
     usual_width,
 )
 from memcodec._formats.text.separator import find_syntax
-from memcodec._formats.text.syntax import NONE, Syntax
+from memcodec._formats.text.syntax import Syntax
 
+_MOST_TITLES = 30
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[°%µ²³^].*|[-=]{2,}|[a-zA-Z]{1,4}(?:/[a-zA-Z]{1,4}\d?| [a-zA-Z]{1,3}-\d)+"
     r"|[kcmnu]?(?:m|s|g|V|A|W|Wh|Hz|Pa|J|N|L|bar|mol)|[hM]Pa|[MG](?:W|Wh|Hz)|K|deg(?:rees?)?_?[CFK]?"
@@ -119,7 +120,7 @@ class _Finder:
         return sum(map(is_value, cells)), sum(map(is_word, cells))
 
     def _sparse(self, row: Row) -> bool:
-        fullest = max(other.filled for other in self.content[:30])
+        fullest = max(other.filled for other in self.content[:_MOST_TITLES])
         return 2 * row.filled <= fullest
 
     def _gap_below(self, row: Row) -> bool:
@@ -130,6 +131,13 @@ class _Finder:
         """The table's first row. Lines are taken for titles only on evidence."""
         first = self.content[0]
         spanning = [row for row in self.content if self._spans(row)]
+        for above, row in pairwise(self.content[:_MOST_TITLES]):
+            # After a gap, names in every column of values, and more cells than any row above.
+            heads = self.typed and self._counts(row) == (0, len(self.typed)) and self._spans(row)
+            if heads and self._gap_below(above) and not self._is_units(row):
+                higher = (other for other in self.content if other.line < row.line)
+                if all(other.filled < row.filled for other in higher):
+                    return row
         for row, below in pairwise([*spanning, None]):
             assert row is not None
             values, words = self._counts(row)
@@ -178,7 +186,7 @@ class _Finder:
         values, words = self._counts(row)
         if words or self._has_years(row):
             return True
-        below = [other for other in self.content[:30] if other.line > row.line]
+        below = [other for other in self.content[:_MOST_TITLES] if other.line > row.line]
         if not values:
             return not any(row.cells[position] for position in self.typed) and any(
                 map(is_word, row.cells)
@@ -253,14 +261,12 @@ class _Finder:
             return False  # a word that comes again marks a missing value
         if self.dialect.nulls and set(words) <= set(self.dialect.nulls):
             return False
-        if any(map(_UNIT.fullmatch, words)):
-            return "1" not in cells or cells.count("1") <= len(words)
-        if "1" in cells or len(words) < 2 or self.syntax.separator == NONE:
+        # A row of data would name itself in a text column, so such a row needs clearer units.
+        texts = (cell for n, cell in enumerate(row.cells) if n not in self.typed)
+        labelled = any(cell not in ("", "-") for cell in texts)
+        if units := set(filter(_UNIT.fullmatch, words)):
+            clear = len(units) > 1 or not all(map(str.isalpha, units))
+            return cells.count("1") <= len(words) and (clear or not labelled)
+        if "1" in cells or len(words) < 2 or labelled:
             return False
-        # With no unit that is known, a row of data would still name itself in a text column.
-        labels = [
-            cell
-            for n, cell in enumerate(row.cells)
-            if n not in self.typed and cell not in ("", "-")
-        ]
-        return not labels and (len(set(words)) > 1 or words[0] == "-")
+        return len(set(words)) > 1 or words[0] == "-"

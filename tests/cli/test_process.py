@@ -1,0 +1,108 @@
+"""What only a whole process shows: its output file, its terminal and its imports."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from memcodec._tables import TableWriter
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits and terminals")
+COMMAND = [sys.executable, "-m", "memcodec"]
+
+
+def files():
+    return sorted(path.name for path in Path().iterdir())
+
+
+def imports_of(*arguments):
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    return {line.rpartition("|")[2].strip() for line in lines}
+
+
+def test_help_loads_no_heavy_library(run):
+    assert {"click", "numpy", "pyarrow", "rich"} & imports_of("--help") == {"click"}
+
+
+def test_a_csv_is_coded_without_pandas_or_a_progress_bar(run, weather):
+    for line in ("encode weather.csv", "decode weather.memc"):
+        assert {"pyarrow", "pandas", "rich"} & imports_of(*line.split()) == {"pyarrow"}
+
+
+def test_an_existing_file_is_replaced_only_with_force(run):
+    Path("small.memc").write_text("older")
+    assert "--force" in run("encode small.csv", status=2).stderr
+    assert Path("small.memc").read_text() == "older"
+    run("encode small.csv --force")
+    run("verify small.csv small.memc")
+
+
+@posix
+def test_the_input_is_never_the_output(run):
+    before = Path("small.csv").read_bytes()
+    os.link("small.csv", "hard")
+    os.symlink("small.csv", "soft")
+    for name in ("./small.csv", "hard", "soft"):
+        assert "is the input" in run(f"encode small.csv --force -o {name}", status=2).stderr
+    assert Path("small.csv").read_bytes() == before
+
+
+def test_ctrl_c_leaves_the_older_file(run, monkeypatch):
+    monkeypatch.setattr(TableWriter, "finish", lambda _: signal.raise_signal(signal.SIGINT))
+    Path("small.memc").write_text("older")
+    assert "interrupted" in run("encode small.csv --force", status=130).stderr
+    assert (files(), Path("small.memc").read_text()) == (["small.csv", "small.memc"], "older")
+
+
+@posix
+def test_being_told_to_stop_leaves_no_file(run):
+    script = (
+        "import time, memcodec._tables as t, memcodec._cli as c;"
+        "t.TableWriter.finish = lambda _: time.sleep(60); c.main()"
+    )
+    with subprocess.Popen([sys.executable, "-c", script, "encode", "small.csv"]) as process:
+        while len(files()) == 1 and process.poll() is None:
+            time.sleep(0.01)
+        process.terminate()
+    assert (process.returncode, files()) == (128 + signal.SIGTERM, ["small.csv"])
+
+
+@posix
+def test_a_full_disk_leaves_the_older_file(run, weather):
+    Path("weather.memc").write_text("older")
+    limited = ["sh", "-c", 'ulimit -f 20; exec "$@"', "sh", *COMMAND]
+    result = subprocess.run(
+        [*limited, "encode", "weather.csv", "-f"], capture_output=True, text=True
+    )
+    assert result.returncode == 2
+    assert result.stderr.startswith("Error: weather.memc: cannot be written")
+    assert files() == ["small.csv", "weather.csv", "weather.memc"]
+    assert Path("weather.memc").read_text() == "older"
+
+
+@posix
+def test_a_terminal_gets_a_progress_bar(run):
+    import pty
+
+    screen, terminal = pty.openpty()
+    environment = os.environ | {"TERM": "xterm"}
+    subprocess.run([*COMMAND, "encode", "small.csv"], stderr=terminal, env=environment, check=True)
+    shown = os.read(screen, 2**16)
+    os.close(screen)
+    os.close(terminal)
+    assert b"Reading" in shown
+
+
+@posix
+def test_a_reader_that_stops_early_is_no_error(run, weather):
+    run("encode weather.csv")
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*COMMAND, "decode", "weather.memc"], **pipes) as process:
+        assert process.stdout.readline().startswith(b"origin,")
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

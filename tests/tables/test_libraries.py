@@ -1,0 +1,116 @@
+"""Real pandas, Polars and DuckDB, in both directions."""
+
+import subprocess
+import sys
+from datetime import date
+from decimal import Decimal
+
+import duckdb
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from polars.testing import assert_frame_equal
+
+import memcodec
+from memcodec._tables import reader
+
+FRAME = pd.DataFrame(
+    {
+        "x": [39.02, np.nan, 1.0],
+        "n": pd.array([2**53 + 1, None, 3], "Int64"),
+        "s": ["a", None, "c"],
+        "kind": pd.Categorical(["lo", "hi", "lo"], ["lo", "unused", "hi"], ordered=True),
+        "when": pd.date_range("2013-03-09", periods=3, tz="America/New_York"),
+        "month": pd.period_range("2013-01", periods=3, freq="M"),
+    }
+)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.RangeIndex(3),
+        pd.RangeIndex(10, 4, -2, name="countdown"),
+        pd.Index([0.125, 0.25, 0.375], name="depth"),
+        pd.MultiIndex.from_arrays([["a", "a", "b"], [1, 2, 1]], names=["site", "run"]),
+    ],
+)
+def test_a_pandas_frame_comes_back_with_its_index_unrounded(index):
+    frame = FRAME.set_axis(index)
+    data = memcodec.encode_table(frame, accuracy=0.01)
+    pd.testing.assert_frame_equal(memcodec.decode_table(data).to_pandas(), frame, check_exact=True)
+    with memcodec.open(data) as file:
+        pd.testing.assert_frame_equal(file.read(rows=slice(1, 3)).to_pandas(), frame.iloc[1:3])
+
+
+def test_a_frame_that_arrow_cannot_hold_is_an_input_error():
+    with pytest.raises(memcodec.InputError, match="one type"):
+        memcodec.encode_table(pd.DataFrame({"mixed": [1, "a"]}))
+
+
+def test_a_polars_frame_comes_back():
+    frame = pl.DataFrame(
+        {
+            "x": [39.02, None, float("nan")],
+            "s": ["a", None, "more than twelve bytes"],
+            "kind": pl.Series(["a", "b", None], dtype=pl.Categorical),
+            "grade": pl.Series(["hi", "lo", None], dtype=pl.Enum(["lo", "hi"])),
+            "day": [date(2013, 1, 1), None, date(2014, 1, 1)],
+            "price": [Decimal("1.25"), None, Decimal("-3.00")],
+            "list": [["a"], [], None],
+            "none": [None, None, None],
+        }
+    )
+    data = memcodec.encode_table(frame)
+    assert_frame_equal(pl.from_arrow(memcodec.decode_table(data)), frame)
+    with memcodec.open(data) as file:
+        assert_frame_equal(pl.DataFrame(file), frame)
+
+
+def test_a_duckdb_relation_comes_back():
+    query = "select i, i / 4 as x, 1.25 * i as d, 'n' || i % 3 as s, [i] as l from range(500) t(i)"
+    with duckdb.connect() as database:
+        back = memcodec.decode_table(memcodec.encode_table(database.sql(query)))
+        assert back.equals(pa.table(database.sql(query)))
+        assert database.sql("select sum(d) from back").fetchall() == [(Decimal("155937.50"),)]
+
+
+def test_duckdb_queries_an_open_file_without_loading_it_whole(tmp_path, small_groups):
+    with memcodec.create(tmp_path / "t.memc") as writer:
+        writer.write({"n": np.arange(30_000)})
+    with memcodec.open(tmp_path / "t.memc", max_bytes=4000) as file, duckdb.connect() as database:
+        with pytest.raises(memcodec.LimitError):
+            file.read()
+        for _ in range(2):
+            assert database.sql("select sum(n) from file").fetchall() == [(sum(range(30_000)),)]
+
+
+def test_a_stream_decodes_a_group_only_when_it_is_asked_for(small_groups, monkeypatch):
+    calls, decode = [], reader.decode_column
+    monkeypatch.setattr(reader, "decode_column", lambda *a: calls.append(a) or decode(*a))
+    with memcodec.open(memcodec.encode_table({"n": np.arange(3000)})) as file:
+        assert pa.schema(file) == file.schema
+        assert len(pa.RecordBatchReader.from_stream(file).read_next_batch()) == 300
+    assert len(calls) == 1
+
+
+@pytest.mark.parametrize(
+    "column", [pd.Series([1.5, 2]), pl.Series([1.5, 2]), pa.chunked_array([[1.5, 2]])]
+)
+def test_a_lone_column_is_written_as_an_array(tmp_path, column):
+    with memcodec.create(tmp_path / "a.memc") as writer:
+        writer.write(column)
+    assert memcodec.decode((tmp_path / "a.memc").read_bytes()).tolist() == [1.5, 2]
+
+
+def test_an_array_file_needs_neither_pyarrow_nor_click():
+    script = """
+import io, sys, memcodec
+with memcodec.create(sink := io.BytesIO()) as writer:
+    writer.write([1.5])
+print(memcodec.open(sink.getvalue())[0], {"pyarrow", "click"} & set(sys.modules))
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert run.stdout == "1.5 set()\n"
