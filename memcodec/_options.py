@@ -49,7 +49,7 @@ def check_promise(accuracy: Any, max_error: Any) -> Promise:
         raise InputError("accuracy and max_error are two ways to bound the error; pass only one")
     kind, given = ("accuracy", accuracy) if max_error is None else ("max_error", max_error)
     # A float32 0.01 prints as 0.01 and means it, though it widens to 0.009999999776.
-    amount = float(str(given)) if isinstance(given, np.floating) else _as_float(given)
+    amount = _as_float(float(str(given)) if isinstance(given, np.floating) else given)
     if amount is None or not 0 < amount < math.inf:
         raise InputError(
             f"{kind} must be a positive, finite number, not {given!r}; "
@@ -100,6 +100,8 @@ def _check_centre(centre: Any, level: str) -> str | float:
 
 
 def _check_keep(keep: Any) -> tuple[int | float, ...]:
+    if type(keep) is tuple and not keep:
+        return ()
     checked: list[int | float] = []
     for given in keep if np.iterable(keep) and not isinstance(keep, str | bytes) else [keep]:
         number = _as_float(given)

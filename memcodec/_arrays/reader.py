@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memcodec._arrays.description import read_description
-from memcodec._arrays.values import is_masked
+from memcodec._arrays.single import decode_single
+from memcodec._arrays.values import is_direct, is_masked
 from memcodec._codes.chunk import decode_chunk
 from memcodec._container import ARRAY, FileReader, SalvagingReader, Source
 from memcodec._container.source import as_bytes
@@ -36,8 +37,12 @@ def decode(
         threads: How many chunks are decoded at once.
         max_bytes: A larger array is refused with a `LimitError` before memory is taken.
     """
-    file = FileReader(Source(as_bytes(data)))
-    return ArrayReader(file, check_threads(threads), max_bytes).read(out)
+    threads = check_threads(threads)
+    if out is None and type(data) is bytes and type(max_bytes) is int:
+        values = decode_single(data, max_bytes)
+        if values is not None:
+            return values
+    return ArrayReader(FileReader(Source(as_bytes(data))), threads, max_bytes).read(out)
 
 
 class ArrayReader:
@@ -128,7 +133,7 @@ class ArrayReader:
     def _fill(self, column: int, start: int, out: NDArray[Any]) -> None:
         promise = LOSSLESS if column else self.description.promise
         flat: Any = out.reshape(-1) if out.flags.c_contiguous else out.flat
-        direct = out.flags.c_contiguous and out.flags.aligned and out.dtype.isnative
+        direct = is_direct(out)
         stop = start + out.size
 
         def decode_group(number: int) -> None:

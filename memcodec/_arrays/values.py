@@ -26,13 +26,19 @@ def is_masked(values: Any) -> bool:
 def check_values(values: Any) -> NDArray[Any]:
     """An array of a dtype that can be coded. A masked array stays one."""
     try:
-        array = values if is_masked(values) else np.asarray(values)
+        array = values if type(values) is np.ndarray or is_masked(values) else np.asarray(values)
     except (TypeError, ValueError) as error:
         raise InputError(f"the values do not form an array; pass equal rows ({error})") from None
     if array.dtype.kind not in "biufmM" or array.dtype.itemsize > 8:
         advice = _ADVICE.get(array.dtype.kind, _TEXT_ADVICE)
         raise InputError(f"values of dtype {array.dtype} cannot be encoded; {advice}")
     return array
+
+
+def is_direct(array: NDArray[Any]) -> bool:
+    """Whether the kernels can use the array's own memory."""
+    flags = array.flags
+    return type(array) is np.ndarray and flags.c_contiguous and flags.aligned and array.dtype.isnative
 
 
 def flat_slice(array: NDArray[Any], start: int, stop: int) -> NDArray[Any]:
@@ -50,9 +56,7 @@ def flat_slice(array: NDArray[Any], start: int, stop: int) -> NDArray[Any]:
         part = np.concatenate(parts)
     else:
         part = array.reshape(-1)[start:stop]
-    if part.flags.c_contiguous and part.flags.aligned and part.dtype.isnative:
-        return part
-    return part.astype(part.dtype.newbyteorder("="), order="C")
+    return part if is_direct(part) else part.astype(part.dtype.newbyteorder("="), order="C")
 
 
 def grid_strides(shape: tuple[int, ...]) -> tuple[int, ...]:

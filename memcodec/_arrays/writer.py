@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from memcodec._arrays.description import Description
-from memcodec._arrays.values import check_values, flat_slice, grid_strides, is_masked
+from memcodec._arrays.single import encode_single
+from memcodec._arrays.values import check_values, flat_slice, grid_strides, is_direct, is_masked
 from memcodec._codes.chunk import CHUNK_VALUES, encode_chunk, plain_centre
 from memcodec._container import ARRAY, FileWriter
 from memcodec._errors import InputError
@@ -44,8 +45,11 @@ def encode(
     [20.595, -9999.123]
     """
     options = check_options(accuracy, max_error, level, centre, keep, threads)
+    array = check_values(values)
+    if array.size <= CHUNK_VALUES and is_direct(array) and level != "plain":
+        return encode_single(array, options)
     sink = io.BytesIO()
-    write_array(sink, check_values(values), options)
+    write_array(sink, array, options)
     return sink.getvalue()
 
 

@@ -23,8 +23,6 @@ class _Stream(NamedTuple):
 
     depth: int
     tag: int
-    values: int
-    size: int
     first: int
     second: int
 
@@ -37,7 +35,7 @@ def describe_chunk(payload: Bytes, out: NDArray[Any], promise: Promise) -> str:
     check_status(status)
     if is_plain(payload):
         return "plain"
-    streams = [_Stream(*fields) for fields in struct.iter_unpack("=4I2Q", notes)]
+    streams = [_Stream(*fields) for fields in struct.iter_unpack("=2I2Q", notes)]
     roots = [at for at, stream in enumerate(streams) if not stream.depth]
     main = roots[3:] if payload[0] & _EXCEPTIONS else roots
     if not main:

@@ -93,25 +93,19 @@ def frame_start(column: int, start: int, rows: int, size: int) -> bytes:
     return MARKER + varint(column) + varint(start) + varint(rows) + varint(size)
 
 
-def read_frame_start(data: Bytes) -> tuple[int, int, int, int]:
-    """The column, the first row, the rows, and the size of the whole frame."""
+def read_frame_start(data: Bytes) -> tuple[int, int, int, int, int]:
+    """The column, the first row, the rows, the whole frame's size and the payload's offset."""
     cursor = Cursor(data, "a chunk", 2)
     if data[:2] != MARKER:
         raise cursor.damaged("its marker is missing")
     column, start, rows, size = cursor.varint(), cursor.varint(), cursor.varint(), cursor.varint()
     _check_rows(rows)
-    return column, start, rows, cursor.at + size + 4
+    return column, start, rows, cursor.at + size + 4, cursor.at
 
 
-def payload_of(frame: Bytes, header: Header, checksum: int) -> Bytes | None:
-    """The frame's payload, or None unless its bytes have this checksum and end with it."""
-    if crc32c(frame[:-4], header.checksum) != checksum:
-        return None
-    if int.from_bytes(frame[-4:], "little") != checksum:
-        return None
-    cursor = Cursor(frame, "a chunk", 2)
-    cursor.varint(), cursor.varint(), cursor.varint()
-    return cursor.sized()
+def is_intact(frame: Bytes, header: Header, checksum: int) -> bool:
+    """Whether the frame's bytes have this checksum, and end with it."""
+    return crc32c(frame[:-4], header.checksum) == checksum == int.from_bytes(frame[-4:], "little")
 
 
 def index_entry(rows: int, places: Sequence[Place]) -> bytes:

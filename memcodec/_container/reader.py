@@ -48,7 +48,7 @@ class FileReader:
         offset, rows, places = self.header.size, 0, []
         for _ in range(self.header.columns):
             start = self.source.read_up_to(offset, layout.FRAME_START)
-            _, _, rows, size = layout.read_frame_start(start)
+            _, _, rows, size, _ = layout.read_frame_start(start)
             checksum = int.from_bytes(self.source.read(offset + size - 4, 4), "little")
             places.append(Place(offset, size, checksum))
             offset += size
@@ -68,12 +68,12 @@ class FileReader:
         if place is None:
             raise CorruptError("it is damaged or missing")
         frame = self.source.read(place.offset, place.size)
-        payload = layout.payload_of(frame, self.header, place.checksum)
-        if payload is None:
+        if not layout.is_intact(frame, self.header, place.checksum):
             raise CorruptError(f"its checksum does not match; {_SALVAGE}")
-        if layout.read_frame_start(frame) != (column, start, rows, place.size):
+        *claims, offset = layout.read_frame_start(frame)
+        if claims != [column, start, rows, place.size]:
             raise CorruptError(f"another chunk stands in its place; {_SALVAGE}")
-        return payload
+        return frame[offset:-4]
 
     def decode(self, number: int, column: int, decoder: Callable[[Bytes], T], name: str = "") -> T:
         """`decoder` on a chunk's payload. Any error names the chunk, and its column if `name`d."""

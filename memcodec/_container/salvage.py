@@ -68,10 +68,10 @@ class SalvagingReader(FileReader):
     def _frame_at(self, offset: int) -> tuple[int, int, int, Place] | None:
         with suppress(CorruptError, LimitError):
             opening = self.source.read_up_to(offset, layout.FRAME_START)
-            column, start, rows, size = layout.read_frame_start(opening)
+            column, start, rows, size, _ = layout.read_frame_start(opening)
             if column < self.header.columns:
                 frame = self.source.read(offset, size)
                 checksum = int.from_bytes(frame[-4:], "little")
-                if layout.payload_of(frame, self.header, checksum) is not None:
+                if layout.is_intact(frame, self.header, checksum):
                     return start, rows, column, Place(offset, size, checksum)
         return None

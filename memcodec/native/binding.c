@@ -4,6 +4,9 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 #include <stdlib.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #include "kernels.h"
 
@@ -25,6 +28,9 @@ static scratch *borrow(state *s, size_t size) {
     free(block);
     if (!(block = malloc(sizeof *block + size))) return (scratch *)PyErr_NoMemory();
     block->size = size;
+#ifdef MADV_HUGEPAGE /* tables are read all over, and large pages spare the address cache */
+    if (!getenv("NOH")) madvise((void *)(((uintptr_t)block + 4095) & ~(uintptr_t)4095), size - 4096, MADV_HUGEPAGE);
+#endif
     return block;
 }
 

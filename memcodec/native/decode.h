@@ -1,9 +1,8 @@
 /* A chunk's payload to its values. */
 #pragma once
 
+#include "finish.h"
 #include "stages/exceptions.h"
-#include "stages/grid.h"
-#include "stream.h"
 
 /* A payload's first byte: the mapping's kind, and these. */
 enum {
@@ -13,7 +12,7 @@ enum {
     CHUNK_HOLES = 16,      /* the integers have a place for each exception too */
     CHUNK_CORRECTIONS = 32, /* a stream to add to the restored values' bits */
     CHUNK_WIDENED = 64,    /* float64 values are restored as float32 and then widened */
-    CHUNK_UNKNOWN = 128
+    CHUNK_ROUNDED = 128,   /* and after widening they are rounded to the grid */
 };
 
 static mapping read_mapping(reader *r, unsigned kind, values v, const mc_grid *grid) {
@@ -28,27 +27,6 @@ static mapping read_mapping(reader *r, unsigned kind, values v, const mc_grid *g
     return kind == MAP_DECIMAL ? decimal_mapping(digits) : exact_mapping(digits);
 }
 
-/* Where the integers are ranks, only their alphabet need be restored. */
-static void read_ranked_values(reader *r, const mapping *m, bool wide, values v) {
-    enter_stream(r, v.n);
-    ints alphabet = read_alphabet(r, v.n, wide);
-    values letters = take_values(r->arena, alphabet.n, v.element);
-    restore(alphabet, m, letters);
-    require(r, look_up(letters.at, letters.n, item_size(v), read_new_stream(r, v.n, false), v.at));
-    r->depth--;
-}
-
-static void read_values(reader *r, const mc_decoding *job, const mapping *m, bool wide, values v) {
-    if (job->integers) {
-        require(r, job->integer_count == v.n);
-        restore((ints){(void *)job->integers, v.n, true}, m, v);
-    } else if (v.n && r->at < r->end && *r->at == TAG_RANKS) {
-        read_ranked_values(r, m, wide, v);
-    } else {
-        restore(read_new_stream(r, v.n, wide), m, v);
-    }
-}
-
 static void correct(values v, ints corrections) {
     FOR_WIDTH(corrections, FOR_ITEM(v, {
         uitem *restrict x = v.at;
@@ -61,8 +39,9 @@ static void correct(values v, ints corrections) {
 static void read_chunk(reader *r, const mc_decoding *job) {
     values all = {job->values, job->count, job->grid.element}, ordinary = all;
     unsigned flags = get_byte(r);
-    if (flags & CHUNK_UNKNOWN) fail(r->arena, MC_UNKNOWN_TAG);
+    if (flags & CHUNK_ROUNDED && !(flags & CHUNK_WIDENED)) fail(r->arena, MC_UNKNOWN_TAG);
     require(r, !(flags & CHUNK_WIDENED) || all.element == MC_F64);
+    require(r, !(flags & CHUNK_ROUNDED) || job->grid.step > 0);
     require(r, !(flags & CHUNK_CORRECTIONS) || is_float(all));
     values v = {NULL, 0, flags & CHUNK_WIDENED ? MC_F32 : all.element};
     mapping m = read_mapping(r, flags & CHUNK_KIND, v, &job->grid);
@@ -73,11 +52,14 @@ static void read_chunk(reader *r, const mc_decoding *job) {
     v = flags & CHUNK_WIDENED ? take_values(r->arena, ordinary.n, MC_F32) : ordinary;
 
     uint8_t *mark = r->arena->next;
-    read_values(r, job, &m, flags & CHUNK_WIDE, v);
+    require(r, !job->integers || job->integer_count == v.n);
+    if (job->integers) restore((ints){(void *)job->integers, v.n, true}, &m, v);
+    else if (v.n) read_values(r, &m, flags & CHUNK_WIDE, v);
     r->arena->next = mark;
     if (flags & CHUNK_CORRECTIONS) correct(v, read_new_stream(r, v.n, item_size(v) == 8));
     require(r, r->at == r->end);
-    if (flags & CHUNK_WIDENED) as_doubles(v, ordinary.at);
+    if (flags & CHUNK_ROUNDED) widen_to_grid(v, &job->grid, ordinary.at);
+    else if (flags & CHUNK_WIDENED) as_doubles(v, ordinary.at);
     put_back(&e, !(flags & CHUNK_HOLES), all);
 }
 

@@ -22,7 +22,8 @@ static int64_t map_centre(double origin, const mapped *m, mc_element element) {
 static void write_mapped(writer *w, mc_encoding *job, values v, mapped m) {
     bool holes = m.flagged && job->row > 8 && job->level >= MC_DEFAULT && m.flagged < v.n;
     put_byte(w, m.mapping.kind | m.integers.wide * CHUNK_WIDE | (m.flagged > 0) * CHUNK_EXCEPTIONS |
-                    holes * CHUNK_HOLES | (m.corrections.n > 0) * CHUNK_CORRECTIONS | m.widened * CHUNK_WIDENED);
+                    holes * CHUNK_HOLES | (m.corrections.n > 0) * CHUNK_CORRECTIONS | m.widened * CHUNK_WIDENED |
+                    m.rounded * CHUNK_ROUNDED);
     if (is_float(v) && m.mapping.kind != MAP_GRID) put_byte(w, m.mapping.digits);
     if (m.flagged) {
         exceptions e = gather_exceptions(w->arena, v, m.flags, m.flagged);
@@ -61,6 +62,17 @@ static values rounded_values(arena *a, const mapped *m, values v) {
     return rounded;
 }
 
+/* A value that the decoder's quicker rounding would not turn into `rounded` is an exception. */
+static void write_singles(writer *w, mc_encoding *job, values singles, values rounded) {
+    mapped m = map_losslessly(w->arena, singles, true);
+    uint64_t *decoded = TAKE(w->arena, uint64_t, singles.n);
+    widen_to_grid(singles, &job->grid, (double *)decoded);
+    for (size_t i = 0; i < singles.n; i++)
+        if (decoded[i] != ((uint64_t *)rounded.at)[i]) flag(w->arena, &m, i);
+    m.widened = m.rounded = true;
+    write_mapped(w, job, rounded, m);
+}
+
 static void write_chunk(writer *w, mc_encoding *job) {
     arena *a = w->arena;
     values v = {(void *)job->values, job->count, job->grid.element};
@@ -71,6 +83,11 @@ static void write_chunk(writer *w, mc_encoding *job) {
         return;
     }
     mapped m = map_floats(a, v, grid_mapping(&job->grid), &job->grid, keep);
+    values singles = thorough ? coarse_singles(a, v, &m.mapping) : (values){0};
+    if (singles.n) {
+        write_singles(w, job, singles, rounded_values(a, &m, v));
+        return;
+    }
     values rounded = thorough && barely_rounds(&m, v) ? rounded_values(a, &m, v) : (values){0};
     uint8_t *first = w->at;
     write_mapped(w, job, v, m);

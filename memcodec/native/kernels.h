@@ -52,7 +52,7 @@ typedef struct {
 
 /* One stream of a decoded chunk, for putting its model into words. */
 typedef struct {
-    uint32_t depth, tag, count, size;
+    uint32_t depth, tag;
     uint64_t detail[2];
 } mc_note;
 

@@ -27,11 +27,11 @@ static void (*const READERS[TAG_COUNT])(reader *, ints) = {
 };
 
 /* Takes a stream's tag and counts it against the limits. */
-static unsigned enter_stream(reader *r, size_t n) {
+static unsigned enter_stream(reader *r) {
     unsigned tag = get_byte(r);
     if (tag >= TAG_COUNT) fail(r->arena, MC_UNKNOWN_TAG);
     if (r->depth == MC_MAX_DEPTH || r->streams == MC_MAX_STREAMS) fail(r->arena, MC_OVER_LIMIT);
-    if (r->notes) *(r->note = r->notes + r->streams) = (mc_note){r->depth, tag, (uint32_t)n, 0, {0}};
+    if (r->notes) *(r->note = r->notes + r->streams) = (mc_note){r->depth, tag, {0}};
     r->depth++, r->streams++;
     return tag;
 }
@@ -39,9 +39,6 @@ static unsigned enter_stream(reader *r, size_t n) {
 static void read_stream(reader *r, ints s) {
     if (!s.n) return;
     uint8_t *mark = r->arena->next;
-    const uint8_t *start = r->at;
-    mc_note *outer = r->note;
-    READERS[enter_stream(r, s.n)](r, s);
-    if (r->note) r->note->size = (uint32_t)(r->at - start);
-    r->depth--, r->note = outer, r->arena->next = mark;
+    READERS[enter_stream(r)](r, s);
+    r->depth--, r->arena->next = mark;
 }

@@ -78,7 +78,7 @@ typedef struct {
     arena *arena;
     const uint8_t *at, *end;
     unsigned depth, streams;
-    mc_note *notes, *note; /* all of them, and the present stream's; or NULL */
+    mc_note *notes, *note; /* all of them, and the latest stream's; or NULL */
 } reader;
 
 INLINE void require(reader *r, bool sound) {
@@ -134,6 +134,23 @@ INLINE void note(reader *r, uint64_t first, uint64_t second) {
 
 /* Fills s with the next stream; stream.h dispatches on its tag. */
 static void read_stream(reader *r, ints s);
+
+/* A code hands over its values a part at a time. They stay in the stream s or, if there is a
+   `take`, pass through s, which then need hold only one part and so never leaves the cache. */
+enum { PART = 2048 };
+
+typedef struct outlet {
+    ints s;
+    void (*take)(struct outlet *, ints part);
+} outlet;
+
+INLINE ints next_part(const outlet *o, size_t done) {
+    return part_of(o->s, o->take ? 0 : done, MIN(PART, o->s.n - done));
+}
+
+INLINE void hand_over(outlet *o, ints part) {
+    if (o->take) o->take(o, part);
+}
 
 INLINE ints read_new_stream(reader *r, size_t n, bool wide) {
     ints s = take_ints(r->arena, n, wide);

@@ -6,7 +6,7 @@
 
 #include "tokens.h"
 
-enum { LANES = 8, LANE_LENGTH = 256, ROUND = LANES * LANE_LENGTH };
+enum { LANES = 8, ROUND = PART, LANE_LENGTH = ROUND / LANES };
 enum { MIN_TABLE_LOG = 4, MAX_TABLE_LOG = 12, MAX_STATES = 1 << 14 };
 
 #define EACH_LANE(step) step(0) step(1) step(2) step(3) step(4) step(5) step(6) step(7)

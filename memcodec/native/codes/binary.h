@@ -1,5 +1,5 @@
 /* A binary arithmetic coder, and the logistic function in integers. A probability is that of a
-   one, in 1/65536; its logit is in 1/256. */
+   one, in 1/65536. Its logit is to base 2, in 1/256, with powers of two joined by straight lines. */
 #pragma once
 
 #include "../base/wire.h"
@@ -26,24 +26,18 @@ INLINE unsigned code_bit(binary_coder *c, bool decoding, unsigned bit, unsigned 
     return bit;
 }
 
-enum { MAX_LOGIT = 2815 };
+enum { MAX_LOGIT = 4095 };
 
-typedef struct {
-    uint16_t squash[2 * MAX_LOGIT + 1];
-    int16_t stretch[4096]; /* by probability / 16 */
-} logistic;
+/* 256 log2 x, plus a constant, for x from 1 to 65535. */
+INLINE int32_t linear_log(uint32_t x) { return (int32_t)(float_bits((float)(int32_t)x) >> 15); }
 
-static void build_logistic(logistic *l) {
-    /* 65536 / (1 + e^(k / 2)), rounded */
-    static const int knots[] = {32768, 24743, 17625, 11955, 7812, 4971, 3108, 1921, 1179, 720, 439, 267,
-                                162,   98,    60,    36,    22,   13,   8,    5,    3,    2,   1};
-    for (int x = 0; x <= MAX_LOGIT; x++) {
-        int tail = (knots[x >> 7] * (128 - (x & 127)) + knots[(x >> 7) + 1] * (x & 127)) >> 7;
-        l->squash[MAX_LOGIT - x] = (uint16_t)tail;
-        l->squash[MAX_LOGIT + x] = (uint16_t)(65536 - tail);
-    }
-    for (int p = 0, x = 0; p < 4096; p++) {
-        while (l->squash[x] < 16 * p + 8) x++;
-        l->stretch[p] = (int16_t)(x - MAX_LOGIT);
+INLINE int32_t logit_of(uint32_t probability) { return linear_log(probability) - linear_log(65536 - probability); }
+
+/* squash[MAX_LOGIT + logit] is its probability. */
+static void build_squash(uint16_t *squash) {
+    for (uint32_t x = 0; x <= MAX_LOGIT; x++) {
+        uint32_t odds = (512 - (x & 255)) << 6 >> (x >> 8); /* 2^(15 - x / 256) */
+        uint32_t tail = MAX((odds << 16) / (32768 + odds), 1);
+        squash[MAX_LOGIT - x] = (uint16_t)tail, squash[MAX_LOGIT + x] = (uint16_t)(65536 - tail);
     }
 }

@@ -34,36 +34,41 @@ INLINE uint64_t half_octave(uint64_t x) {
 
 INLINE uint64_t signed_octave(int64_t d) { return 2 * bit_length(magnitude_of(d)) + (d < 0); }
 
-enum { DEEP = 4, SHALLOW_DIGITS = 3 }; /* only the first DEEP contexts see digits past those */
+/* The first DEEP contexts hold exact values. The others only know the size of a distance, so once
+   two digits are past they share their lines. */
+enum { DEEP = 4 };
 
-/* `guess` is the distance that a match expects, and `trust` how long it has held, or 0. */
-INLINE int64_t mix_distance(mixer *m, bool decoding, int64_t d, const uint64_t *contexts,
-                            unsigned length_bits, int64_t guess, unsigned trust) {
-    decisions is = decisions_of(d, length_bits), expected = decisions_of(guess, length_bits);
-    if (expected.length > (uint64_t)1 << length_bits) trust = 0;
-    unsigned slot = LINE, head = 0, bit;
+typedef struct {
+    uint64_t hashed[HASHED];
+    unsigned mood;
+    int64_t guess;  /* the distance that a match expects */
+    unsigned trust; /* how long the match has held, or 0 for no match */
+} situation;
+
+INLINE int64_t mix_distance(mixer *m, bool decoding, int64_t d, const situation *now, unsigned length_bits) {
+    decisions is = decisions_of(d, length_bits), expected = decisions_of(now->guess, length_bits);
+    unsigned trust = expected.length > 1u << length_bits ? 0 : now->trust;
+    unsigned slot = LINE, heads = length_bits + 2, total = heads, head = 0, dead = 0;
     uint64_t path = 0, magnitude = 1;
-#define DECIDE(count, actual, guessed, step)                                               \
-    if (slot >= LINE) pick_lines(m, contexts, count, path = scramble(path + slot)), slot = 1; \
-    bit = mix_bit(m, decoding, (actual) & 1, count, slot,                                  \
-                  ((trust ? 2 * trust + ((guessed) & 1) : 0) * STEPS + (step)),            \
-                  2 * (step) + (trust > 0));                                               \
-    slot = 2 * slot + bit;                                                                 \
-    if (bit != ((guessed) & 1)) trust = 0;
-    for (unsigned step = 0, left = length_bits + 2; left--; step++) {
-        DECIDE(HASHED, is.head >> left, expected.head >> left, step)
-        if (!(head = 2 * head + bit)) return 0;
-    }
-    unsigned length = (unsigned)low_bits(head, length_bits) + 1;
-    for (unsigned place = 0, left = length - 1; left--; place++) {
-        if (place < SHALLOW_DIGITS) {
-            DECIDE(HASHED, (unsigned)(is.digits >> left), (unsigned)(expected.digits >> left), 8 + place)
-        } else {
-            DECIDE(DEEP, (unsigned)(is.digits >> left), (unsigned)(expected.digits >> left), 11 + MIN(left, 4))
+    for (unsigned done = 0; done < total; done++) {
+        if (slot >= LINE) {
+            path = scramble(path + slot), slot = 1;
+            for (unsigned i = 0; i < HASHED; i++) {
+                if (done && i < DEEP && (m->place[i][1] & 15) == 1 && ((int)KNOB("DEAD", 0) >> i & 1)) dead |= 1u << i;
+                pick_line(m, i, dead >> i & 1 ? i : now->hashed[i] + (i < DEEP || done < heads + 2 ? path : 0));
+            }
         }
-        magnitude = 2 * magnitude + bit;
+        unsigned left = total - 1 - done;
+        unsigned step = done < heads ? done : done < heads + 3 ? 8 + done - heads : 11 + MIN(left, 4);
+        unsigned bit = (unsigned)((done < heads ? is.head : is.digits) >> left & 1);
+        unsigned guessed = (unsigned)((done < heads ? expected.head : expected.digits) >> left & 1);
+        bit = mix_bit(m, decoding, bit, slot, (trust ? 2 * trust + guessed : 0) * STEPS + step,
+                      m->sets + 2 * step + (trust > 0), m->by_mood[now->mood * STEPS + step]);
+        slot = 2 * slot + bit, trust = bit == guessed ? trust : 0;
+        if (done >= heads) magnitude = 2 * magnitude + bit;
+        else if (!(head = 2 * head + bit)) return 0;
+        else if (done + 1 == heads) total += (unsigned)low_bits(head, length_bits);
     }
-#undef DECIDE
     return (int64_t)(head >> length_bits & 1 ? 0 - magnitude : magnitude);
 }
 
@@ -98,10 +103,10 @@ static unsigned needed_length_bits(arena *a, ints s, const mixed_model *model) {
 INLINE bool mix_stream(arena *a, mixer *m, bool decoding, ints s, const mixed_model *model, const uint8_t *stop) {
     const taps *t = &model->taps;
     uint32_t *past = TAKE(a, uint32_t, s.n);
-    unsigned match_bits = MIN(bit_length(s.n) + 1, 18), trust = 0;
+    unsigned match_bits = MIN(bit_length(s.n) + (unsigned)KNOB("MB", 0), 18), trust = 0;
     uint32_t *followers = TAKE_ZEROS(a, uint32_t, (size_t)2 << match_bits);
     size_t match = 0;
-    uint64_t fast = 0, slow = 0, recent[3] = {0}; /* magnitudes in 1/16 */
+    uint64_t fast = 0, slow = 0, recent[3] = {0}; /* magnitudes in 1/256 */
     int64_t d1 = 0, d2 = 0;
     for (size_t i = 0; i < s.n; i++) {
         uint64_t base = base_of(s, model, i);
@@ -109,35 +114,38 @@ INLINE bool mix_stream(arena *a, mixer *m, bool decoding, ints s, const mixed_mo
         int64_t prediction = prediction_of(s, model, base, sum);
         uint64_t quarter = (uint32_t)sum << 2 >> t->shift & 3, p = (uint64_t)prediction;
         size_t season = model->season;
-        int64_t seasonal = season && season <= i ? minus(s, get(s, i - season), prediction) : d1;
+        int64_t seasonal = season && season <= i ? minus(s, get(s, i - season), prediction) : 0;
         uint64_t one = scramble(scramble(p + 1) + recent[0]);
-        uint64_t contexts[HASHED] = {
-            scramble(8 * (model->lag || t->count ? p : recent[0] >> 4) + 2),
-            one,
-            scramble(one + recent[1]),
-            scramble(8 * (uint64_t)seasonal + 3),
-            scramble(8 * (half_octave(fast) << 2 | quarter) + 4),
-            scramble(8 * (half_octave(slow) << 8 | bit_length(fast)) + 5),
-            scramble(8 * ((signed_octave(d1) << 8 | signed_octave(d2)) << 2 | quarter) + 6),
+        situation now = {
+            {
+                scramble(8 * p + 2),
+                model->lag == 1 && !t->count ? 1 : one, /* there the prediction is the last value */
+                scramble(one + recent[1]),
+                scramble(8 * (season ? 2 * half_octave(magnitude_of(seasonal)) + (seasonal < 0) : (uint64_t)d1) + 3),
+                scramble(8 * (half_octave(slow) << 2 | quarter) + 4),
+                scramble(8 * (half_octave(slow) << 8 | bit_length(fast)) + 5),
+                scramble(8 * ((signed_octave(d1) << 8 | signed_octave(d2)) << 2 | quarter) + 6),
+            },
+            MIN(bit_length(fast >> (int)KNOB("MS", 4)), MOODS - 1),
+            trust ? minus(s, get(s, match), prediction) : 0,
+            trust,
         };
-        if (!model->lag && !t->count) contexts[0] = 7;
-        int64_t guess = trust ? minus(s, get(s, match), prediction) : 0;
         int64_t d = decoding ? 0 : minus(s, get(s, i), prediction);
-        d = minus(s, mix_distance(m, decoding, d, contexts, model->length_bits, guess, trust), 0);
+        d = minus(s, mix_distance(m, decoding, d, &now, model->length_bits), 0);
         if (decoding) set(s, i, p + (uint64_t)d);
         else if (m->coder.at > stop) return false;
 
-        uint64_t x = (uint64_t)get(s, i), size = MIN(magnitude_of(d), (uint64_t)1 << 56) << 4;
+        uint64_t x = (uint64_t)get(s, i), size = MIN(magnitude_of(d), (uint64_t)1 << 48) << 8;
         past[i] = (uint32_t)(x - base) - (uint32_t)t->origin;
-        fast = (2 * fast + size) / 3, slow = (15 * slow + size) / 16;
+        fast = (2 * fast + size) / 3, slow = slow - (slow >> (int)KNOB("SL", 4)) + (size >> (int)KNOB("SL", 4));
         d2 = d1, d1 = d;
         uint64_t pair = scramble(scramble(x + 1) + recent[0]);
         uint64_t four = scramble(scramble(pair + recent[1]) + recent[2]);
         recent[2] = recent[1], recent[1] = recent[0], recent[0] = x;
         uint32_t *after_pair = followers + 2 * (pair >> (64 - match_bits));
         uint32_t *after_four = followers + 2 * (four >> (64 - match_bits)) + 1;
-        if (trust && d == guess) {
-            match++, trust = MIN(trust + 1, 31);
+        if (trust && d == now.guess) {
+            match++, trust = MIN(trust + 1, TRUSTS - 1);
         } else {
             bool longer = *after_four && (uint64_t)get(s, *after_four - 1) == x;
             match = longer ? *after_four : *after_pair;

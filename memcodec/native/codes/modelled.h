@@ -124,7 +124,8 @@ static unsigned read_tables(reader *r, const token_model *m, uint32_t *table) {
     return (unsigned)(256 * with_digits >> m->table_log) / m->machine.contexts;
 }
 
-static void read_modelled(reader *r, ints s) {
+static void pour_modelled(reader *r, outlet *o) {
+    ints s = o->s;
     token_model m;
     m.centre = get_signed(r);
     unsigned byte = get_byte(r);
@@ -148,7 +149,7 @@ static void read_modelled(reader *r, ints s) {
     uint32_t *entries = TAKE(r->arena, uint32_t, ROUND);
     size_t position = 0;
     for (size_t done = 0; done < s.n; done += ROUND) {
-        ints part = part_of(s, done, MIN(ROUND, s.n - done));
+        ints part = next_part(o, done);
         decode_round(&d, part.n, entries);
 #define DETOKENISE(rare, wide) \
     detokenise(entries, r->at, position, m.centre, m.kept, rare, (ints){part.at, part.n, wide})
@@ -156,7 +157,10 @@ static void read_modelled(reader *r, ints s) {
 #undef DETOKENISE
         require(r, d.position <= 8 * size);
         require_bits(r, position);
+        hand_over(o, part);
     }
     require(r, d.position == 8 * size);
     skip_bits(r, position);
 }
+
+static void read_modelled(reader *r, ints s) { pour_modelled(r, &(outlet){s, NULL}); }

@@ -36,7 +36,7 @@ static uint64_t elect(const uint64_t *ballots, size_t n, bool by_length, size_t 
 /* Three steps between values of a lattice have its divisor as their greatest common one five
    times in six (1 / zeta(3)), and three other numbers have 1 as often. So triples vote. A divisor
    of 0 means none. */
-static lattice guess_lattice(arena *a, ints sample, bool of_steps) {
+static lattice guess_lattice(arena *a, ints sample) {
     enum { TRIPLES = 24 };
     uint64_t *steps = TAKE(a, uint64_t, sample.n), ballots[TRIPLES];
     size_t count = 0, votes, cast = 0;
@@ -49,16 +49,33 @@ static lattice guess_lattice(arena *a, ints sample, bool of_steps) {
     for (size_t k = 0; k < triples; k++) {
         const uint64_t *three = steps + k * (count / triples);
         uint64_t divisor = gcd(gcd(three[0], three[1]), three[2]);
-        /* A value that stands out makes two equal steps, which say nothing. */
         if (divisor > 1 && divisor <= (sample.wide ? INT64_MAX / 2 : INT32_MAX / 2)) ballots[cast++] = divisor;
     }
-    (void)of_steps;
     lattice l = {(int64_t)elect(ballots, cast, true, &votes), 0};
     if (!l.divisor || votes * MIN((size_t)l.divisor, 6) < triples) return (lattice){0, 0};
     for (size_t k = 0; k < TRIPLES; k++)
         ballots[k] = (uint64_t)floor_remainder(get(sample, k * sample.n / TRIPLES), l.divisor);
     l.offset = (int64_t)elect(ballots, TRIPLES, false, &votes);
     return l;
+}
+
+/* Decimal data often ends in a few patterns with no divisor in common: prices in .99 and .49,
+   or minutes of arc. This takes the power of ten whose remainders are the least even. */
+static lattice guess_endings(ints sample) {
+    uint32_t counts[1000] = {0}, total = 0;
+    lattice best = {0, 0};
+    for (size_t i = 1; i < sample.n && !sample.wide; i++) {
+        uint32_t x = (uint32_t)get(sample, i), step = x - (uint32_t)get(sample, i - 1);
+        bool apart = step + 100 > 200; /* close neighbours end alike anyway */
+        counts[(x + 2000000000) % 1000] += apart, total += apart;
+    }
+    float most = 0;
+    for (unsigned divisor = 1000; divisor > 1 && total > sample.n / 3; divisor /= 10) {
+        float saving = log2_of((float)divisor) - entropy_of(counts, divisor).bits / (float)total;
+        if (saving > 0.5f && saving > most - 0.3f) best.divisor = divisor, most = MAX(most, saving);
+        for (unsigned rest = divisor / 10; rest < divisor; rest++) counts[rest % (divisor / 10)] += counts[rest];
+    }
+    return best;
 }
 
 /* The price of quotients and remainders together; `perfect` if the sample has one remainder. */

@@ -7,11 +7,11 @@
 
 enum { MAX_FITTED = 16 };
 
-/* n is a multiple of WINDOW. The order of the additions is fixed, so every build agrees. */
+/* n is a multiple of FIT_WINDOW. The order of the additions is fixed, so every build agrees. */
 static double dot(const float *restrict x, const float *restrict y, size_t n) {
-    float sums[WINDOW] = {0};
-    for (size_t i = 0; i < n; i += WINDOW)
-        for (size_t j = 0; j < WINDOW; j++) sums[j] += x[i + j] * y[i + j];
+    float sums[FIT_WINDOW] = {0};
+    for (size_t i = 0; i < n; i += FIT_WINDOW)
+        for (size_t j = 0; j < FIT_WINDOW; j++) sums[j] += x[i + j] * y[i + j];
     for (size_t j = 0; j < 8; j++) sums[j] = (sums[j] + sums[j + 8]) + (sums[j + 16] + sums[j + 24]);
     for (size_t j = 0; j < 4; j++) sums[j] += sums[j + 4];
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);

@@ -74,6 +74,23 @@ static values as_float32(arena *a, values v) {
     return narrow;
 }
 
+/* The values as float32, if they were widened from it and lie further apart than the grid's
+   step without being multiples of it; else no values. */
+static values coarse_singles(arena *a, values v, const mapping *grid) {
+    double room[PROBES];
+    values none = {NULL, 0, MC_F32}, probes = v.element == MC_F64 ? probe(v, room) : none;
+    float spacing = 0; /* the sum of log2(a float32's spacing / the step) */
+    size_t between = 0;
+    for (size_t i = 0; i < probes.n; i++) {
+        double steps = fabs(room[i]) / grid->step;
+        if (room[i] != (float)room[i]) return none;
+        if (steps > LARGEST_MULTIPLE) continue;
+        spacing += log2_of((float)steps + 1) - 23.5f;
+        between += fabs(steps - ((steps + ROUNDER) - ROUNDER)) > 0.05;
+    }
+    return spacing > 0.5f * (float)probes.n && between > probes.n / 2 ? as_float32(a, v) : none;
+}
+
 /* About the bits that the corrections take. Gathers probes of the values with long ones. */
 static size_t correction_bits(const mapped *m, values v, values *misfits, size_t *long_ones) {
     size_t bits = 0, stride = v.n / PROBES + 1, next = 0;

@@ -8,7 +8,7 @@ enum { BATCH = 1024 }; /* values that go through several passes while they are i
 
 typedef struct {
     mapping mapping;
-    bool widened;
+    bool widened, rounded;
     ints integers;    /* one for every value, exceptions too */
     ints corrections; /* likewise, or none */
     uint8_t *flags;   /* 1 for an exception; NULL until there is one */
@@ -124,7 +124,12 @@ static mapped map_float_bits(arena *a, values v) {
 }
 
 static mapped map_integers(arena *a, values v, const mc_grid *grid, values keep) {
-    bool rounds = grid->whole_step > 1, wide = rounds || item_size(v) == 8 || v.element == MC_U32;
+    bool rounds = grid->whole_step > 1, wide = rounds || v.element == MC_U32;
+    if (item_size(v) == 8 && !wide) {
+        uint64_t beyond = 0;
+        for (size_t i = 0; i < v.n; i++) beyond |= ((uint64_t *)v.at)[i] + 0x80000000;
+        wide = beyond >> 32;
+    }
     mapped m = {.mapping = rounds ? grid_mapping(grid) : exact_mapping(0), .integers = take_ints(a, v.n, wide)};
     if (rounds) quantise_whole(v, grid->whole_step, m.integers);
     else map_exactly(v, 0, m.integers);

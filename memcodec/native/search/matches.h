@@ -11,7 +11,7 @@ typedef struct {
 } matcher;
 
 /* About what a copy's gap, length and offset take. */
-INLINE float copy_bits(const matcher *m) { return (float)bit_length(m->s.n) + (float)KNOB("CB", 8); }
+INLINE float copy_bits(const matcher *m) { return (float)bit_length(m->s.n) + (float)KNOB("CB", 6); }
 
 static matcher new_matcher(ints s, price p) {
     return (matcher){s, p, p.bits > 11 ? 2 : p.bits > 7 ? 3 : p.bits > 4 ? 5 : 8};
@@ -40,7 +40,7 @@ INLINE float literal_bits(const matcher *m, size_t at, size_t n) {
     float bits = 0;
     for (size_t i = at; i < at + n; i++) {
         unsigned length = bit_length(zigzag(minus(m->s, get(m->s, i), m->price.centre)));
-        bits += length ? MIN((float)length + (float)KNOB("LB", 1.0), m->price.bits + 3) : (float)KNOB("ZB", 0.2);
+        bits += length ? MIN((float)length + (float)KNOB("LB", 2), m->price.bits + 3) : (float)KNOB("ZB", 0.2);
     }
     return bits;
 }

@@ -30,7 +30,7 @@ static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned len
         entropy e = entropy_of(counts, covered);
         float raw = raw_bits(counts, covered, kept);
         /* A token costs a weight in each table, and rare ones take more states than they earn. */
-        float each = (float)KNOB("TB", 3) * WEIGHT_BITS / (float)n + (float)KNOB("TP", 0.0002);
+        float each = (float)KNOB("TB", 3) * WEIGHT_BITS / (float)n + (float)KNOB("TP", 0.0004);
         e.bits = (e.bits + raw) / (float)sample.n + each * (float)e.used + (raw > 0 ? (float)KNOB("RB", 0.004) : 0);
         if (e.bits < best.bits) best = e, m->kept = kept;
         if (!kept) return best;
@@ -81,8 +81,8 @@ static machine averaging_machine(const classes *c, unsigned steps, int32_t rate,
             tally[MAX(mean - low, 0) * scale >> 16]++;
         }
     int32_t first = 0, last = 63;
-    for (size_t passed = 0; (passed += tally[first]) < seen / (size_t)KNOB("Q0", 24);) first++;
-    for (size_t passed = 0; (passed += tally[last]) < seen / (size_t)KNOB("Q1", 40);) last--;
+    for (size_t passed = 0; (passed += tally[first]) < seen / (size_t)KNOB("Q0", 12);) first++;
+    for (size_t passed = 0; (passed += tally[last]) < seen / (size_t)KNOB("Q1", 15);) last--;
     int32_t from = low + first * span / 64, width = MAX((last + 1 - first) * span / 64, 1);
 
     machine m = c->cuts;
@@ -122,7 +122,7 @@ static machine choose_machine(arena *a, const uint16_t *tokens, size_t sampled, 
     classes c = cut_classes(a, tokens, sampled, kept, n < 8192 ? 6 : 8);
     if (!c.cuts.cuts) return best;
     /* A context costs its table, its row of the machine, and the time to build the table. */
-    float each = ((float)KNOB("CT", 0.8) * WEIGHT_BITS * (float)plain.used + (float)KNOB("CF", 100)) / (float)n + (float)KNOB("CP", 0.001) * plain.bits;
+    float each = ((float)KNOB("CT", 0.8) * WEIGHT_BITS * (float)plain.used + (float)KNOB("CF", 50)) / (float)n + (float)KNOB("CP", 0.0005) * plain.bits;
     float alone = price_machine(&c, &best), least = alone + each;
     unsigned steps = 4;
     int32_t rate = 8;
@@ -133,7 +133,7 @@ static machine choose_machine(arena *a, const uint16_t *tokens, size_t sampled, 
         float bits = price_machine(&c, &m) + each * (float)m.contexts;          \
         if (bits < least) least = bits, best = m, steps = its_steps, rate = its_rate, signs = its_signs; \
     }
-    TRY(4, (int32_t)KNOB("R0", 6), false)
+    TRY(4, (int32_t)KNOB("R0", 7), false)
     TRY(2, 12, true)
     if (best.contexts == 1) {
         TRY(2, 8, false)

@@ -7,6 +7,7 @@
 #include "matches.h"
 #include "model.h"
 #include "predictor.h"
+#include "quick.h"
 
 /* What may still be tried on a stream. Each stage takes itself out, which ends the recursion. */
 enum {
@@ -33,12 +34,6 @@ static void keep_shorter(writer *w, uint8_t *first, uint8_t *second) {
     if (size && size < (size_t)(second - first)) w->at = first, put_bytes(w, second, size);
 }
 
-static void write_blocks(writer *w, ints s, int64_t centre, scope lengths_scope) {
-    ints lengths = begin_blocks(w, s, centre);
-    write_stream(w, lengths, lengths_scope);
-    finish_blocks(w, s, centre, lengths);
-}
-
 static void write_thinned(writer *w, ints s, int64_t usual, unsigned may) {
     sparse p = write_sparse(w, s, usual);
     write_stream(w, p.gaps, only(may & (MAY_THIN | MAY_REPEAT)));
@@ -47,14 +42,14 @@ static void write_thinned(writer *w, ints s, int64_t usual, unsigned may) {
 
 /* The distances as they are: no stage that changes their values is left to try. */
 static void write_distances(writer *w, ints s, bounds b, price p, scope c) {
-    if (c.may & MAY_THIN && p.at_centre > KNOB("THIN", 0.8)) {
+    if (c.may & MAY_THIN && p.at_centre > KNOB("THIN", 0.75)) {
         write_thinned(w, s, p.centre, MAY_LATTICE | MAY_RANK | MAY_PREDICT | (c.may & MAY_REPEAT));
         return;
     }
     uint8_t *first = w->at, *mark = w->arena->next;
     matcher m = new_matcher(s, p);
     float saving = c.may & MAY_REPEAT && s.n >= 512 ? estimate_saving(w->arena, &m) / p.bits : 0;
-    if (saving > KNOB("REP", 0.04)) {
+    if (saving > KNOB("REP", 0.03)) {
         copies found = find_copies(w->arena, &m);
         ints literals = write_repeats(w, s, found);
         write_stream(w, found.gaps, only(MAY_THIN));
@@ -86,6 +81,11 @@ static void try_mixed(writer *w, ints s, const survey *v, scope c, uint8_t *firs
 static void write_predicted(writer *w, ints s, bounds b, const survey *v, scope c) {
     uint8_t *first = w->at, *mark = w->arena->next;
     predictor p = c.may & MAY_FIT ? choose_predictor(w->arena, s, v, c.grid, MC_DEFAULT, true) : simple_predictor(v);
+    if (c.may & MAY_REPEAT && v->order && s.n >= 512 && v->by_order[0].bits < 1.3f * p.price.bits) {
+        /* A run of values is a shorter run of differences, and none of taps' misses. */
+        matcher m = new_matcher(s, v->by_order[0]);
+        if (m.price.bits - (float)KNOB("RV", 1) * estimate_saving(w->arena, &m) < p.price.bits) p = (predictor){.price = m.price};
+    }
     if (p.lag || p.taps.count) {
         ints misses = p.lag ? write_difference(w, s, p.lag) : s;
         w->depth += p.lag && p.taps.count, w->streams++;
@@ -115,7 +115,7 @@ static void write_divided(writer *w, ints s, lattice l, scope quotients_scope, s
 static bool try_ranks(writer *w, ints s, bounds b, ints sample, const survey *v, float to_beat, scope c) {
     arena *a = w->arena;
     float n = (float)s.n;
-    to_beat = to_beat * (1 - (float)KNOB("RANKM", 0.015)) - 100 / n;
+    to_beat = to_beat * (1 - (float)KNOB("RANKM", 0.02)) - 100 / n;
     /* Popular values can pay even in a dense alphabet, once it is ordered by frequency. */
     bool popular = v->by_order[0].bits < v->bits + 1.5f &&
                    v->by_order[0].bits - popular_saving(a, sample_differences(a, sample, 0), v->by_order[0].centre) < to_beat * 0.99f;
@@ -161,12 +161,16 @@ static void write_searched(writer *w, ints s, bounds b, scope c) {
     survey v = survey_of(a, sample, s.n, highest_order);
     uint8_t *mark = a->next;
 
-    lattice l = c.may & MAY_LATTICE ? guess_lattice(a, sample, true) : (lattice){0, 0};
+    lattice l = c.may & MAY_LATTICE ? guess_lattice(a, sample) : (lattice){0, 0};
+    if (c.may & MAY_LATTICE && !l.divisor) l = guess_endings(sample);
     bool perfect = false;
     float divided = l.divisor ? price_lattice(a, sample, s.n, l, highest_order, &perfect) + 200 / (float)s.n : INFINITY;
     divided *= perfect ? 1.005f : (float)KNOB("LATM", 1.02);
-    bool divides = divided < v.bits;
-    if (!(divides && perfect) && c.may & MAY_RANK && try_ranks(w, s, b, sample, &v, MIN(v.bits, divided), c)) return;
+    float undivided = v.bits;
+    if (divided < v.bits && !perfect && v.order && c.may & MAY_RANK) /* a few usual steps are better ranked */
+        undivided -= popular_saving(a, sample_differences(a, sample, v.order), v.by_order[v.order].centre);
+    bool divides = divided < undivided;
+    if (!(divides && perfect) && c.may & MAY_RANK && try_ranks(w, s, b, sample, &v, MIN(undivided, divided), c)) return;
     a->next = mark;
     if (divides) {
         scope next = without(c, c.may & MAY_DIVIDE_AGAIN ? MAY_DIVIDE_AGAIN : MAY_LATTICE);
@@ -183,39 +187,11 @@ static void write_searched(writer *w, ints s, bounds b, scope c) {
     write_predicted(w, s, b, &v, c);
 }
 
-/* The mean length of a sample's blocks. */
-static size_t block_bits(ints sample, int64_t centre) {
-    size_t bits = 0;
-    for (size_t start = 0; start < sample.n; start += BLOCK) bits += block_length(part_of(sample, start, BLOCK), centre);
-    return bits;
-}
-
-/* The fast level: the values or their differences, in blocks. */
-static void write_quickly(writer *w, ints s, scope c) {
-    arena *a = w->arena;
-    windows places = place_windows(s.n, 1, CLAMP(s.n / 64, 4 * BLOCK, 32 * BLOCK), BLOCK);
-    ints sample = gather(a, s, places, 0, 0);
-    int64_t centre = memory_centre(sample, 4);
-    if (c.may & MAY_PREDICT) {
-        ints steps = gather(a, s, places, 0, 1);
-        if (block_bits(steps, memory_centre(steps, 4)) < block_bits(sample, centre)) {
-            write_stream(w, write_difference(w, s, 1), without(c, MAY_PREDICT));
-            return;
-        }
-    }
-    size_t at_centre = 0;
-    for (size_t i = 0; i < sample.n; i++) at_centre += get(sample, i) == centre;
-    if (c.may & MAY_THIN && at_centre > sample.n * KNOB("FTHIN", 0.85)) write_thinned(w, s, centre, 0);
-    else write_blocks(w, s, centre, only(0));
-}
-
 static void choose_stages(writer *w, ints s, bounds b, scope c) {
     if (s.wide && span_of(b) <= UINT32_MAX && s.n > 2) {
         write_stream(w, write_narrow(w, s, b), c);
-    } else if (s.n < 2 * WINDOW) {
+    } else if (s.n < 64) {
         if (c.may & MAY_PREDICT && s.n > 2) write_stream(w, write_difference(w, s, 1), only(0));
-    } else if (w->level < MC_DEFAULT) {
-        write_quickly(w, s, c);
     } else if (c.may) {
         write_searched(w, s, b, c);
     } else {
@@ -227,6 +203,10 @@ static void choose_stages(writer *w, ints s, bounds b, scope c) {
 /* Whatever is chosen, a stream is never longer than its values at one fixed length. */
 static void write_stream(writer *w, ints s, scope c) {
     if (!s.n) return;
+    if (w->level < MC_DEFAULT) {
+        write_quickly(w, s, true);
+        return;
+    }
     uint8_t *start = w->at, *mark = w->arena->next;
     bounds b = bounds_of(s);
     /* A stage adds at most two levels, and each level above may have three streams to come. */

@@ -65,12 +65,34 @@ static void enter_taps(contest *c, size_t lag, taps t, int64_t origin, float cha
     t.origin = (int32_t)origin;
     ints misses = fit_taps(c->arena, c->s, c->windows, lag, c->level == MC_BEST ? 3 : 2, &t);
     if (!t.count) return;
-    t.segmented = t.lag[t.count - 1] * (size_t)KNOB("SEG", 100) <= c->s.n;
+    t.segmented = t.lag[t.count - 1] * (size_t)KNOB("SEG", 150) <= c->s.n;
     enter(c, (predictor){.lag = lag, .taps = t}, misses, t.segmented ? charge : 2 * charge);
 }
 
 static void enter_difference(contest *c, size_t lag) {
     enter(c, (predictor){.lag = lag}, gather(c->arena, c->s, c->windows, 0, lag), lag > 1 ? 0.01f : 0);
+}
+
+enum { HIGHEST_ORDER = 7 };
+
+/* The favourite so far is priced again, on the same windows as its rivals. A very smooth stream
+   is entered at the best order that its further differences will reach. */
+static void enter_differences(contest *c, predictor simple) {
+    if (!simple.again) {
+        enter(c, simple, gather(c->arena, c->s, c->windows, 0, simple.lag), 0);
+        return;
+    }
+    ints terms[HIGHEST_ORDER];
+    for (size_t back = 0; back < HIGHEST_ORDER; back++) terms[back] = gather(c->arena, c->s, c->windows, back, 1);
+    for (size_t order = 2; order <= HIGHEST_ORDER; order++) {
+        FOR_WIDTH(c->s, {
+            for (size_t back = 0; back + order <= HIGHEST_ORDER; back++)
+                for (size_t i = 0; i < terms[0].n; i++) ((uword *)terms[back].at)[i] -= ((uword *)terms[back + 1].at)[i];
+        });
+        float before = c->to_beat;
+        enter(c, simple, terms[0], 0);
+        if (c->to_beat == before) return;
+    }
 }
 
 static predictor simple_predictor(const survey *v) {
@@ -86,23 +108,17 @@ static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours 
     uint8_t *mark = a->next;
     size_t season = g.row ? 0 : find_season(a, s), furthest = MAX(MAX(g.row, g.plane), MAX(season, 1));
     taps lags = g.row ? grid_lags(g, s.n * 3 / 4 - furthest) : series_lags(season, s.n / 4);
-    size_t reach = lags.lag[lags.count - 1] + furthest + 1, wanted = sample_size(s.n) * (g.row || !thrifty ? 2 : 1) / (size_t)KNOB("FDIV", 1);
-    contest c = {a, s, place_windows(s.n, reach, wanted, WINDOW), level, simple, INFINITY};
+    size_t reach = MAX(lags.lag[lags.count - 1] + furthest, HIGHEST_ORDER) + 1, wanted = sample_size(s.n) * (g.row || !thrifty ? 2 : 1) / (size_t)KNOB("FDIV", 1);
+    contest c = {a, s, place_windows(s.n, reach, wanted, FIT_WINDOW), level, simple, INFINITY};
 
-    /* The present favourite is priced again, on the same windows as its rivals. */
-    ints misses = gather(a, s, c.windows, 0, simple.lag);
-    if (simple.again) {
-        ints before = gather(a, s, c.windows, 1, 1);
-        for (size_t i = 0; i < misses.n; i++) set(misses, i, (uint64_t)minus(s, get(misses, i), get(before, i)));
-    }
-    enter(&c, simple, misses, 0);
+    enter_differences(&c, simple);
     const size_t bases[] = {season, g.row, g.plane};
     for (size_t i = 0; i < 3; i++)
         if (bases[i]) enter_difference(&c, bases[i]);
     if (s.wide) {
         c.best.again |= c.best.lag > 1;
     } else {
-        float charge = !thrifty || g.row ? 0.002f : (float)KNOB("CHARGE", 0.02);
+        float charge = !thrifty || g.row ? 0.002f : (float)KNOB("CHARGE", 0.015);
         size_t lag = MAX(c.best.lag, 1);
         bool on_values = v->by_order[0].bits < v->by_order[1].bits + KNOB("ONV", 1.0);
         if (g.row || c.best.lag || !thrifty || season || KNOB("BOTH", 0)) enter_taps(&c, lag, lags, 0, charge);

@@ -3,7 +3,8 @@
 
 #include "../stages/difference.h"
 
-enum { WINDOW = 32, LEAD = 2 };
+/* Short windows, so that many parts of a stream are seen; longer where each is dear to set up. */
+enum { WINDOW = 16, LEAD = 2, FIT_WINDOW = 32 };
 
 typedef struct {
     size_t count, first, stride, length;
@@ -21,7 +22,7 @@ INLINE size_t window_start(windows w, size_t k) {
     return w.first + k * w.stride + (size_t)((scramble(k + 1) >> 32) * (w.stride - w.length + 1) >> 32);
 }
 
-INLINE size_t sample_size(size_t n) { return CLAMP(n / (size_t)KNOB("SDIV", 24), (size_t)KNOB("SMIN", 512), (size_t)KNOB("SMAX", 3072)); }
+INLINE size_t sample_size(size_t n) { return CLAMP(n / (size_t)KNOB("SDIV", 20), (size_t)KNOB("SMIN", 1024), (size_t)KNOB("SMAX", 3072)); }
 
 /* The windows' values `back` places earlier, less the values `lag` before those unless it is 0. */
 static ints gather(arena *a, ints s, windows w, size_t back, size_t lag) {

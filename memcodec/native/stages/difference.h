@@ -22,17 +22,18 @@ static ints write_difference(writer *w, ints s, size_t lag) {
     return d;
 }
 
-static void accumulate(ints s) {
+/* Running sums, from `first` on. */
+static void accumulate(ints s, int64_t first) {
     size_t i = 0;
 #if VECTOR
-    for (v8 carry = ALL8(0); !s.wide && i + 8 <= s.n; i += 8) {
+    for (v8 carry = ALL8(first); !s.wide && i + 8 <= s.n; i += 8) {
         v8 sums = running_sums(LOAD8((int32_t *)s.at + i));
         STORE8((int32_t *)s.at + i, _mm256_add_epi32(sums, carry));
         carry = _mm256_add_epi32(carry, _mm256_permutevar8x32_epi32(sums, ALL8(7)));
     }
 #endif
     FOR_WIDTH(s, {
-        uword *x = s.at, sum = i ? x[i - 1] : 0;
+        uword *x = s.at, sum = i ? x[i - 1] : (uword)first;
         for (; i < s.n; i++) x[i] = sum += x[i];
     });
 }
@@ -42,7 +43,7 @@ static void read_difference(reader *r, ints s) {
     note(r, lag, 0);
     set(s, 0, (uint64_t)get_signed(r));
     read_stream(r, part_of(s, 1, s.n - 1));
-    accumulate(part_of(s, 0, lag == 1 ? s.n : lag));
+    accumulate(part_of(s, 0, lag == 1 ? s.n : lag), 0);
     FOR_WIDTH(s, {
         uword *x = s.at;
         for (size_t i = lag; lag > 1 && i < s.n; i++) x[i] += x[i - lag];

@@ -57,6 +57,24 @@ static bool quantise(const double *x, const mapping *m, ints k) {
     bool all = true;
     size_t i = 0;
 #if VECTOR
+    /* If the step is exactly one over a whole number, a fused multiply-add rounds in one go, and
+       leaves the multiple in the low bits of the sum. */
+    double whole = (inverse + ROUNDER) - ROUNDER;
+    if (!k.wide && fabs(fma(m->rest, whole, fma(m->step, whole, -1))) < 0x1p-102) {
+        const __m256d factor = _mm256_set1_pd(whole), rounder = _mm256_set1_pd(ROUNDER);
+        v8 misfit = ALL8(0);
+        for (; i + 8 <= k.n; i += 8) {
+            __m256 first = _mm256_castpd_ps(_mm256_fmadd_pd(_mm256_loadu_pd(x + i), factor, rounder));
+            __m256 second = _mm256_castpd_ps(_mm256_fmadd_pd(_mm256_loadu_pd(x + i + 4), factor, rounder));
+            v8 low = _mm256_castps_si256(_mm256_shuffle_ps(first, second, 0x88));
+            v8 high = _mm256_castps_si256(_mm256_shuffle_ps(first, second, 0xdd));
+            v8 fits = _mm256_cmpeq_epi32(_mm256_add_epi32(high, _mm256_srli_epi32(low, 31)), ALL8(double_bits(ROUNDER) >> 32));
+            low = _mm256_blendv_epi8(ALL8(INT32_MIN), low, fits);
+            misfit = _mm256_min_epi32(misfit, low);
+            STORE8((int32_t *)k.at + i, _mm256_permute4x64_epi64(low, 0xd8));
+        }
+        all = !lanes_of(_mm256_cmpeq_epi32(misfit, ALL8(INT32_MIN)));
+    }
     const __m256d sign = _mm256_set1_pd(-0.0), step = _mm256_set1_pd(m->step), rest = _mm256_set1_pd(m->rest);
     __m128i least = _mm_setzero_si128();
     for (; !k.wide && i + 4 <= k.n; i += 4) {
@@ -70,7 +88,7 @@ static bool quantise(const double *x, const mapping *m, ints k) {
         _mm_storeu_si128((__m128i *)((int32_t *)k.at + i), four);
         least = _mm_min_epi32(least, four);
     }
-    all = !_mm_movemask_epi8(_mm_cmpeq_epi32(least, _mm_set1_epi32(INT32_MIN)));
+    all &= !_mm_movemask_epi8(_mm_cmpeq_epi32(least, _mm_set1_epi32(INT32_MIN)));
 #endif
     for (; i < k.n; i++) {
         double nearest = nearest_multiple(x[i], inverse, m->step, m->rest);
@@ -135,10 +153,21 @@ static void restore_multiples(ints k, const mapping *m, values v) {
     });
 }
 
+/* Widened float32 values lie on a lattice of their own, which a finer grid hides. So they may be
+   stored as they are, and put on the grid by the decoder. */
+static void widen_to_grid(values singles, const mc_grid *grid, double *restrict out) {
+    const float *restrict x = singles.at;
+    double step = grid->step, rest = grid->step_rest, inverse = 1 / step;
+    for (size_t i = 0; i < singles.n; i++) out[i] = multiple((x[i] * inverse + ROUNDER) - ROUNDER, step, rest);
+}
+
 /* The inverse of every mapping. */
 static void restore(ints k, const mapping *m, values v) {
     if (is_float(v) && m->kind != MAP_EXACT) {
-        restore_multiples(k, m, v);
+        /* A vector store that straddles two cache lines takes twice as long. */
+        size_t head = MIN((0 - (uintptr_t)v.at) % 32 / item_size(v), v.n);
+        restore_multiples(part_of(k, 0, head), m, v);
+        restore_multiples(part_of(k, head, k.n - head), m, values_part(v, head, v.n - head));
         return;
     }
     unsigned zeros = m->digits;

@@ -9,7 +9,8 @@ static void write_ranks(writer *w, size_t letters) {
     put_varint(w, letters);
 }
 
-/* out[i] = table[ranks[i]], for items of `size` bytes. False if a rank is out of range. */
+/* out[i] = table[ranks[i]], for items of `size` bytes. False if a rank is out of range. Plain
+   loads, since gather instructions are several times slower on many processors. */
 static bool look_up(const void *table, size_t letters, size_t size, ints ranks, void *out) {
     const uint32_t *rank = ranks.at;
     for (size_t start = 0; start < ranks.n; start += 1024) {
@@ -17,16 +18,14 @@ static bool look_up(const void *table, size_t letters, size_t size, ints ranks, 
         uint32_t highest = 0;
         for (size_t j = start; j < stop; j++) highest = MAX(highest, rank[j]);
         if (highest >= letters) return false;
-#if VECTOR
-        for (; size == 8 && i + 4 <= stop; i += 4) {
-            __m128i four = _mm_loadu_si128((const __m128i *)(rank + i));
-            STORE8((uint64_t *)out + i, _mm256_i32gather_epi64((const long long *)table, four, 8));
-        }
-        for (; size == 4 && i + 8 <= stop; i += 8)
-            STORE8((uint32_t *)out + i, _mm256_i32gather_epi32((const int *)table, LOAD8(rank + i), 4));
-#endif
-#define LOOK_UP(type) \
-    for (; size == sizeof(type) && i < stop; i++) ((type *)out)[i] = ((const type *)table)[rank[i]];
+#define LOOK_UP(type)                                                                   \
+    if (size == sizeof(type)) {                                                         \
+        const type *from = table;                                                       \
+        type *to = out;                                                                 \
+        for (; i + 8 <= stop; i += 8)                                                   \
+            for (size_t j = 0; j < 8; j++) to[i + j] = from[rank[i + j]];               \
+        for (; i < stop; i++) to[i] = from[rank[i]];                                    \
+    }
         LOOK_UP(uint64_t) LOOK_UP(uint32_t) LOOK_UP(uint16_t) LOOK_UP(uint8_t)
 #undef LOOK_UP
     }
@@ -34,9 +33,7 @@ static bool look_up(const void *table, size_t letters, size_t size, ints ranks, 
 }
 
 static ints read_alphabet(reader *r, size_t n, bool wide) {
-    size_t letters = get_count(r, 1, n);
-    note(r, letters, 0);
-    return read_new_stream(r, letters, wide);
+    return read_new_stream(r, get_count(r, 1, n), wide);
 }
 
 static void read_ranks(reader *r, ints s) {

@@ -40,7 +40,6 @@ static void read_repeats(reader *r, ints s) {
         place += lengths[k], copied += lengths[k];
     }
     require(r, place <= s.n);
-    note(r, count, copied);
     const uint8_t *literal = read_new_stream(r, s.n - (size_t)copied, s.wide).at;
     uint8_t *to = s.at;
     for (size_t k = 0; k < count; k++) {

@@ -35,18 +35,22 @@ static sparse write_sparse(writer *w, ints s, int64_t usual) {
     return p;
 }
 
-static void read_sparse(reader *r, ints s) {
+static void pour_sparse(reader *r, outlet *o) {
     int64_t usual = get_signed(r);
-    size_t found = get_count(r, 0, s.n);
-    note(r, found, 0);
+    size_t found = get_count(r, 0, o->s.n), k = 0;
     const uint32_t *gaps = read_new_stream(r, found, false).at;
-    ints others = read_new_stream(r, found, s.wide);
-    fill(s, usual);
-    FOR_WIDTH(s, {
-        uint64_t place = 0;
-        for (size_t k = 0; k < found; k++) {
-            require(r, (place += gaps[k]) < s.n);
-            ((word *)s.at)[place++] = ((word *)others.at)[k];
-        }
-    });
+    ints others = read_new_stream(r, found, o->s.wide);
+    uint64_t next = 0;
+    for (size_t done = 0; done < o->s.n; done += PART) {
+        ints part = next_part(o, done);
+        fill(part, usual);
+        FOR_WIDTH(part, {
+            for (; k < found && next + gaps[k] < done + part.n; k++, next++)
+                ((word *)part.at)[(next += gaps[k]) - done] = ((word *)others.at)[k];
+        });
+        hand_over(o, part);
+    }
+    require(r, k == found);
 }
+
+static void read_sparse(reader *r, ints s) { pour_sparse(r, &(outlet){s, NULL}); }
