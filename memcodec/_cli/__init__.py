@@ -1,5 +1,6 @@
 """The command line. Each command is the function of its name in the module of its name."""
 
+import gc
 import io
 import os
 import signal
@@ -34,9 +35,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        # NumPy's idle BLAS threads would spin on the cores that reading and coding need.
-        if "numpy" not in sys.modules:
-            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        if "numpy" not in sys.modules:  # then this process is the command line's own
+            _load_libraries()
         return getattr(import_module(f"memcodec._cli.{cmd_name}"), cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -67,6 +67,15 @@ class _Commands(click.Group):
             status, message = INTERRUPTED, "interrupted"
         click.echo(f"Error: {printable(message)}", err=True)
         ctx.exit(status)
+
+
+def _load_libraries() -> None:
+    """Starting and ending the process take about as long as encoding a 30 MB file."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle, they spin on cores that are needed
+    gc.disable()
+    import_module("pyarrow.compute")
+    gc.freeze()  # the collector need not walk the libraries' objects, now or at exit
+    gc.enable()
 
 
 def _unwind_on_signals(ctx: click.Context) -> None:

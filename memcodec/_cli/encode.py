@@ -17,7 +17,7 @@ from memcodec._formats import ArrayInput, Dialect, TableInput
 from memcodec._grid import LOSSLESS, Promise, grid_for
 from memcodec._slabs import write_slabs
 from memcodec._tables import TableWriter
-from memcodec._tables.groups import array_bytes
+from memcodec._tables.buffers import array_bytes
 
 
 class Coded(NamedTuple):

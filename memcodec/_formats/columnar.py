@@ -8,7 +8,10 @@ import pyarrow.compute as pc
 
 from memcodec._errors import InputError
 from memcodec._formats.inputs import BATCH_BYTES, TableInput
+from memcodec._tables.buffers import batch_bytes
 from memcodec._tables.names import pick_columns
+
+_PROBE_ROWS = 256
 
 
 def read_parquet(file: BinaryIO, columns: Sequence[str] | None) -> TableInput:
@@ -20,13 +23,18 @@ def read_parquet(file: BinaryIO, columns: Sequence[str] | None) -> TableInput:
     picked = pick_columns(whole.names, columns)
     stored = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
     row_bytes = max(8 * about.num_columns, stored // max(about.num_rows, 1), 1)
-    batch_rows = min(max(BATCH_BYTES // row_bytes, 1), 2**16)
     # Parquet reads a dot in a name as a path into a struct.
     plain = len(set(whole.names)) == len(whole) and not any("." in name for name in whole.names)
     names = [whole.names[position] for position in picked] if columns and plain else None
 
     def batches() -> Iterator[pa.RecordBatch]:
         for group in range(about.num_row_groups):
+            if not about.row_group(group).num_rows:
+                continue
+            # Text that repeats is far larger in memory than in the file.
+            probe = next(parquet.iter_batches(_PROBE_ROWS, [group], names, use_threads=False))
+            widest = max(row_bytes, batch_bytes(probe) // len(probe))
+            batch_rows = min(max(BATCH_BYTES // widest, 1), 2**16)
             for batch in parquet.iter_batches(batch_rows, [group], names, use_threads=False):
                 batch.validate(full=True)
                 yield batch.select(names or picked)

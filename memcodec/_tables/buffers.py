@@ -97,6 +97,19 @@ def batch_of(arrays: Sequence[pa.Array], schema: pa.Schema, rows: int) -> pa.Rec
     return bare.replace_schema_metadata(schema.metadata)
 
 
+def batch_bytes(batch: pa.RecordBatch) -> int:
+    """Without dictionaries, which do not grow with the rows."""
+    arrays = (c.indices if pa.types.is_dictionary(c.type) else c for c in batch.columns)
+    return sum(map(array_bytes, arrays))
+
+
+def array_bytes(array: pa.Array) -> int:
+    try:
+        return array.nbytes
+    except pa.ArrowException:  # some versions cannot measure a slice of a view
+        return array.get_total_buffer_size()
+
+
 def _lent(values: NDArray[Any]) -> pa.Buffer:
     return pa.py_buffer(np.ascontiguousarray(values).reshape(-1).view(np.uint8))
 

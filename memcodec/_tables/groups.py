@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import pyarrow as pa
 
 from memcodec._codes.chunk import CHUNK_VALUES
-from memcodec._tables.buffers import batch_of, joined
+from memcodec._tables.buffers import batch_bytes, batch_of, joined
 from memcodec._tables.payload import row_bytes
 
 _GROUP_BYTES = 40 * 2**20  # a wide table, or one of long texts, gets groups of fewer rows
@@ -28,7 +28,7 @@ class Grouper:
     def add(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         """The groups that these batches complete."""
         for batch in batches:
-            size = _size(batch) / max(batch.num_rows, 1)
+            size = batch_bytes(batch) / max(batch.num_rows, 1)
             while batch.num_rows:
                 room = int((self._most_bytes - self._bytes) / max(size, 1)) + 1
                 piece = batch.slice(0, min(self._step - self._rows, room))
@@ -66,16 +66,3 @@ class Grouper:
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowCapacityError):
             return pieces  # their dictionaries do not merge
         return [batch_of(arrays, self._schema, sum(piece.num_rows for piece in pieces))]
-
-
-def _size(batch: pa.RecordBatch) -> int:
-    """Without dictionaries, which do not grow with the rows."""
-    arrays = (c.indices if pa.types.is_dictionary(c.type) else c for c in batch.columns)
-    return sum(map(array_bytes, arrays))
-
-
-def array_bytes(array: pa.Array) -> int:
-    try:
-        return array.nbytes
-    except pa.ArrowException:  # some versions cannot measure a slice of a view
-        return array.get_total_buffer_size()

@@ -1,7 +1,6 @@
 """Columns by name."""
 
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
 
 from memcodec._errors import InputError
 
@@ -25,6 +24,8 @@ def pick_columns(names: Sequence[str], wanted: str | Iterable[str] | None) -> li
 
 
 def _suggestion(name: str, names: Sequence[str]) -> str:
+    from difflib import get_close_matches
+
     folded = {known.casefold(): known for known in names}
     if nearest := get_close_matches(name.casefold(), folded, n=1, cutoff=0.5):
         return f"did you mean {folded[nearest[0]]!r}?"

@@ -197,6 +197,7 @@ def test_an_option_overrides_what_is_detected(read, text, options, columns):
     [
         ("", "line 1: the file is empty"),
         ("\n \n", "line 1: the file is empty"),
+        (", \n,\n", "line 1: the rows from here on are empty"),
         (gzip.compress(b""), "line 1: the file is empty"),
         ("a,b\n1,2\n3,4,5\n6,7\n", "line 3 has 3 cells where the table has 2"),
         ("a,b\n1,2\n3\n6,7\n", "line 3 has 1 cell where"),

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pytest
 
 from memcodec import InputError
+from memcodec._formats import reading
 
 
 def file_of(cells, separator=","):
@@ -147,3 +148,22 @@ def test_a_further_spelling_of_null_can_be_given(read):
 
 def test_an_empty_text_cell_is_null_unless_quoted(read):
     assert read('n,x\n1,\n2,""\n3,a\n').columns["x"] == [None, "", "a"]
+
+
+@pytest.mark.parametrize("cell", ["(12.5)", "12.5-", "$1,200", "15%", "3.5 kg"])
+def test_amounts_with_signs_or_units_stay_text_and_say_so(read, cell):
+    result = read(file_of([cell, cell]))
+    assert result.columns["x"] == [cell, cell]
+    assert f"column 'x' stays text, and is not rounded, because of '{cell}'" in result.notes
+
+
+def test_spaces_round_text_are_kept_and_pointed_out(read):
+    result = read("n,x\n1,a\n2,b \n")
+    assert result.columns["x"] == ["a", "b "]
+    assert "'b ' on line 3" in result.notes
+
+
+def test_a_column_that_never_repeats_keeps_its_gaps(read, monkeypatch):
+    monkeypatch.setattr(reading, "_PIECE", 2**14)
+    values = [n + 0.5 if n % 7 else None for n in range(20_000)]
+    assert read("s,x\n" + "".join(f"a,{x or ''}\n" for x in values)).columns["x"] == values

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from memcodec._errors import InputError
 from memcodec._formats.text.aside import Aside
 from memcodec._formats.text.encoding import count_lines
@@ -23,12 +25,11 @@ def whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
     """The same text in pieces that each end with a line end."""
     rest = b""
     for piece in pieces:
-        rest += piece
-        end = (rest.rfind(b"\n") + 1) or (rest.rfind(b"\r", 0, -1) + 1)  # LF may follow a last CR
+        end = (piece.rfind(b"\n") + 1) or (piece.rfind(b"\r", 0, -1) + 1)  # LF may follow a last CR
         if end:
-            yield rest[:end]
-            rest = rest[end:]
-        elif len(rest) > LONGEST_ROW:
+            yield rest + memoryview(piece)[:end]
+            rest = piece[end:]
+        elif len(rest := rest + piece) > LONGEST_ROW:
             raise InputError(f"a line is over {LONGEST_ROW:,} bytes long; is this a table?")
     if rest := rest.removesuffix(b"\x1a"):  # the end-of-file mark of DOS
         yield rest if rest.endswith(b"\r") else rest + b"\n"
@@ -43,7 +44,8 @@ def data_blocks(
     for piece in _without_end(_from_line(pieces, first_line), first_line, footer, aside):
         data = rest + piece
         end = len(data)
-        if syntax.quotes and b'"' in data and (match := rows.match(data)):
+        doubtful = syntax.quotes and b'"' in data and not _well_quoted(data, syntax)
+        if doubtful and (match := rows.match(data)):
             end = match.end()
         data, rest = data[:end], data[end:]
         if data:
@@ -56,6 +58,18 @@ def data_blocks(
             f"line {line:,}: a quote opens a cell and none closes it at the cell's end; "
             "mend it, or pass --no-quotes if quotes are ordinary characters in this file"
         )
+
+
+def _well_quoted(data: bytes, syntax: Syntax) -> bool:
+    """Whether quotes come in pairs round whole cells. It spares most blocks the slow pattern."""
+    codes = np.frombuffer(data, np.uint8)
+    quotes = np.flatnonzero(codes == ord('"'))
+    edge = np.zeros(256, np.bool_)
+    edge[list(b'"\r\n' + syntax.separator.encode())] = True
+    if syntax.aligned or syntax.padded or len(quotes) % 2:
+        return False
+    # The data ends with a line end, which also stands for what lies before its first byte.
+    return bool(edge[codes[quotes[::2] - 1]].all() and edge[codes[quotes[1::2] + 1]].all())
 
 
 def _from_line(pieces: Iterable[bytes], first_line: int) -> Iterator[bytes]:
@@ -83,6 +97,9 @@ def _without_end(pieces: Iterable[bytes], line: int, footer: int, aside: Aside) 
 
 def _last_lines(data: bytes, count: int) -> int:
     """Where the last `count` lines start, not counting empty ones at the end."""
+    one_end = data[-3:-2] not in b"\r\n" and data[-2:] not in (b"\n\n", b"\r\r", b"\n\r")
+    if one_end and not count:
+        return len(data)
     end = len(data.rstrip(b"\r\n"))
     for _ in range(count):
         end = max(data.rfind(b"\n", 0, end), data.rfind(b"\r", 0, end), 0)

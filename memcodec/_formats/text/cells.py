@@ -13,7 +13,9 @@ from memcodec._formats.text.aside import shorten
 from memcodec._formats.text.blocks import Block
 from memcodec._formats.text.encoding import count_lines
 from memcodec._formats.text.syntax import Syntax
-from memcodec._tables.buffers import filled_rows, joined, present_in, values_of
+from memcodec._tables.buffers import filled_rows, from_values, joined, present_in, values_of
+
+_FEW = 256
 
 
 class Cells(NamedTuple):
@@ -34,13 +36,7 @@ class CellParser:
     def __init__(self, syntax: Syntax, width: int, keep_blanks: bool) -> None:
         self._syntax, self._width, self._keep_blanks = syntax, width, keep_blanks
         self._names = [str(position) for position in range(width)]
-        self._convert = csv.ConvertOptions(
-            check_utf8=False,
-            column_types=dict.fromkeys(self._names, pa.dictionary(pa.int32(), pa.string())),
-            null_values=[""],
-            strings_can_be_null=True,
-            quoted_strings_can_be_null=False,
-        )
+        self._types = dict.fromkeys(self._names, pa.dictionary(pa.int32(), pa.string()))
         self._plain = Syntax(syntax.delimiter, syntax.quotes)
 
     def parse(self, block: Block) -> Cells:
@@ -63,13 +59,24 @@ class CellParser:
             newlines_in_values=True,
             ignore_empty_lines=False,
         )
+        convert = csv.ConvertOptions(
+            check_utf8=False,
+            column_types=dict(self._types),
+            null_values=[""],
+            strings_can_be_null=True,
+            quoted_strings_can_be_null=False,
+        )
         if data.startswith(b"\xef\xbb\xbf"):  # pyarrow would drop it as a byte-order mark
             data = b"\xef\xbb\xbf" + data
         try:
-            table = csv.read_csv(pa.BufferReader(data), read, parse, self._convert)
+            table = csv.read_csv(pa.BufferReader(data), read, parse, convert)
         except pa.ArrowInvalid:
             return None
-        return [joined(column.chunks) for column in table.columns]
+        columns = [_as_dictionary(joined(column.chunks)) for column in table.columns]
+        for name, column in zip(self._names, columns, strict=True):
+            if len(column.dictionary) > len(column) / 4 > _FEW:  # looking for repeats does not pay
+                self._types[name] = pa.string()
+        return columns
 
     def _may_have_blanks(self, columns: list[pa.DictionaryArray], data: bytes) -> bool:
         if self._width == 1 and re.search(rb"(?m)^(?:[ \t]+\r?$|# |```)", data):
@@ -126,3 +133,12 @@ class CellParser:
                 f"file is laid out with --separator (read as {self._syntax}), --skip or --footer"
             )
         return InputError(f"the rows from line {rows[0][0]:,} on cannot be split; check the quotes")
+
+
+def _as_dictionary(cells: pa.Array) -> pa.DictionaryArray:
+    if pa.types.is_dictionary(cells.type):
+        return cells
+    present = present_in(cells)
+    counts = np.ones(len(cells), np.bool_) if present is None else present
+    indices = from_values(np.cumsum(counts, dtype=np.int32) - 1, None, present)
+    return pa.DictionaryArray.from_arrays(indices, cells.drop_null(), safe=False)

@@ -22,6 +22,8 @@ _KINDS = {
     "zoned": _TIME + r"(?:Z|[-+]\d\d(?::?\d\d)?)",
 }
 _UTC = ".*(?:Z|[-+]00(?::?00)?)"
+# Numbers that are not read as such, since their sign or their unit would be lost or guessed.
+_AMOUNT = r"\(?-?[$€£¥] ?-?\d[\d., ]*\)?|\(\d[\d., ]*\)|-?\d[\d.,]*(?:-|%| [^\d ]{1,4})"
 _UNITS = ("s", "ms", "us", "ns")
 _NANOSECOND_YEARS = r"(?:1[7-9]|2[01])\d\d.*"  # whole centuries that int64 nanoseconds hold
 
@@ -43,15 +45,22 @@ class Column:
         self.marks: dict[str, Example] = {}  # the first number with each mark
         self.misfit: Example | None = None  # the cell that made a column of values text
         self.offset: Example | None = None  # a time that is not in UTC
+        self.padded: Example | None = None  # text with spaces round it
         self._unit = 0
         self._far = False
         self._nulls = _null_set(dialect.nulls)
 
     def observe(self, entries: pa.Array, line_of: Callable[[int], int]) -> None:
-        """Take in a block's distinct cells."""
+        """Take in a block's cells, of which most repeats have been left out."""
         self.empty = self.empty and not values_of(pc.binary_length(entries)).any()
-        if self.kind == "text":
-            return
+        if self.kind != "text":
+            self._narrow(entries, line_of)
+        if self.kind == "text" and not self.padded:
+            ends = (pc.starts_with(entries, " "), pc.ends_with(entries, " "))
+            if (padded := np.flatnonzero(values_of(pc.or_(*ends)))).size:
+                self.padded = Example(line_of(int(padded[0])), entries[int(padded[0])].as_py())
+
+    def _narrow(self, entries: pa.Array, line_of: Callable[[int], int]) -> None:
         trimmed, present = self._trimmed(entries)
         cells = where(trimmed, present)
         if not len(cells):
@@ -62,7 +71,8 @@ class Column:
             return Example(line_of(int(np.flatnonzero(present)[entry])), cells[entry].as_py())
 
         known = self.kind
-        if self.kind in (None, "number") and matching(cells, SMALL_INTEGER).all():
+        whole = self.kind in (None, "number") and "." not in self.marks
+        if whole and matching(cells, SMALL_INTEGER).all():
             negative = values_of(pc.starts_with(cells, "-")).any()
             for reading in self.readings:
                 reading.unsigned &= not negative
@@ -74,7 +84,7 @@ class Column:
         fits = self._numbers(cells, first) if self.kind == "number" else self._others(cells, first)
         if not fits.all():
             self.kind = "text"
-            if known or 2 * fits.sum() >= len(fits):
+            if known or 2 * np.count_nonzero(fits | matching(cells, _AMOUNT)) >= len(fits):
                 self.misfit = first(~fits)
 
     def _numbers(self, cells: pa.Array, first: Callable[[Mask], Example]) -> Mask:

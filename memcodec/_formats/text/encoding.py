@@ -4,6 +4,8 @@ import codecs
 import re
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from memcodec._errors import InputError
 
 _MARKS = {
@@ -24,7 +26,14 @@ _FOREIGN = re.compile(
 
 def count_lines(data: bytes) -> int:
     """The line ends, of any of the three kinds."""
-    return data.count(b"\n") + (data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0)
+    if len(data) < 4096:
+        return data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n")
+    codes = np.frombuffer(data, np.uint8)  # several times as fast as bytes.count
+    ends = codes == ord("\n")
+    if b"\r" in data:
+        ends[:-1] |= (codes[:-1] == ord("\r")) & ~ends[1:]
+        ends[-1] |= data.endswith(b"\r")
+    return int(np.count_nonzero(ends))
 
 
 class Transcoder:
@@ -41,7 +50,7 @@ class Transcoder:
 
     def utf8(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
         """The text with no byte-order mark. Each call reads the file from its start."""
-        decoder, lines, first = None, 0, True
+        decoder, lines, first, split = None, 0, True, False
         stream = iter(pieces)
         for piece in stream:
             if first and not self.encoding:
@@ -53,7 +62,8 @@ class Transcoder:
                 decoder = decoder or codecs.getincrementaldecoder(self.encoding)()
                 piece = self._decoded(decoder, piece, lines)
             yield piece.removeprefix(codecs.BOM_UTF8) if first else piece
-            lines, first = lines + count_lines(piece), False
+            lines += count_lines(piece) - (split and piece.startswith(b"\n"))
+            first, split = False, piece.endswith(b"\r")
         if decoder:
             yield self._decoded(decoder, b"", lines)
 

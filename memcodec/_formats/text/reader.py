@@ -17,6 +17,7 @@ from memcodec._formats.text.encoding import Transcoder, count_lines
 from memcodec._formats.text.layout import find_layout
 from memcodec._formats.text.notation import settle
 from memcodec._formats.text.syntax import NONE
+from memcodec._limits import MAX_COLUMNS
 from memcodec._parallel import ordered_map
 from memcodec._tables.names import pick_columns
 
@@ -61,6 +62,11 @@ class _TextFile:
         self.aside = Aside()
         self.layout = find_layout(self._start(), dialect, self.aside, note)
         names = self.layout.names
+        if len(names) > MAX_COLUMNS:
+            raise InputError(
+                f"its {len(names):,} columns are over the limit of {MAX_COLUMNS:,}; "
+                "transpose the table, or save it as a .npy array"
+            )
         as_text = set(pick_columns(names, dialect.text))
         self.columns = [Column(name, dialect, n in as_text) for n, name in enumerate(names)]
         self._parser = CellParser(self.layout.syntax, len(names), dialect.keep_blanks)
@@ -126,17 +132,8 @@ class _TextFile:
             separator = ","
         settle(self.columns, wanted, separator, self._dialect, self._note)
         for column in wanted:
-            if column.misfit:
-                line, cell = column.misfit
-                self._note(
-                    f"column {column.name!r} stays text because of {shorten(cell)} on "
-                    f"line {line:,} (if that marks a missing value, pass it to --null)"
-                )
-            elif column.kind == "zoned" and column.offset:
-                self._note(
-                    f"column {column.name!r}: times such as {shorten(column.offset.cell)} become "
-                    "the same instants in UTC (--text keeps them as typed)"
-                )
+            if remark := _remark(column):
+                self._note(f"column {column.name!r} {remark}")
         if self._last and self.rows > 1 and len(self.columns) > 1:
             label = self._last.columns[0][-1].as_py() or ""
             if _TOTAL.fullmatch(label):
@@ -146,14 +143,36 @@ class _TextFile:
                 )
 
     def batches(self, schema: pa.Schema, picked: list[int]) -> Iterator[pa.RecordBatch]:
-        rows = 0
         changed = InputError("it changed while it was being read; try again")
-        for cells in self._cells(Aside()) if self._remembered is None else self._remembered:
+
+        def convert(cells: Cells) -> pa.RecordBatch:
             try:
                 arrays = [self.columns[n].convert(cells.columns[n]) for n in picked]
             except pa.ArrowInvalid:
                 raise changed from None
-            rows += len(cells.lines)
-            yield pa.RecordBatch.from_arrays(arrays, schema=schema)
+            return pa.RecordBatch.from_arrays(arrays, schema=schema)
+
+        rows = 0
+        blocks = self._cells(Aside()) if self._remembered is None else self._remembered
+        for batch in ordered_map(convert, blocks, self._threads):
+            rows += batch.num_rows
+            yield batch
         if rows != self.rows:
             raise changed
+
+
+def _remark(column: Column) -> str | None:
+    """What a user might not expect of a column's type."""
+    if column.misfit:
+        line, cell = column.misfit
+        hint = "" if re.search(r"\d\d|\d$|^\d", cell) else " (if it marks a gap, pass it to --null)"
+        return f"stays text, and is not rounded, because of {shorten(cell)} on line {line:,}{hint}"
+    if column.padded:
+        line, cell = column.padded
+        return f"keeps the spaces round its text, as in {shorten(cell)} on line {line:,}"
+    if column.kind == "zoned" and column.offset:
+        cell = shorten(column.offset.cell)
+        return (
+            f"holds times such as {cell} as the same instants in UTC (--text keeps them as typed)"
+        )
+    return None

@@ -26,7 +26,7 @@ class Row(NamedTuple):
 
     @property
     def blank(self) -> bool:
-        return not any(self.cells)
+        return not any(cell.strip() for cell in self.typed)
 
     @property
     def comment(self) -> bool:
@@ -81,7 +81,7 @@ def usual_width(rows: Sequence[Row]) -> int:
     """The commonest number of cells in the lower half. A tie goes to the width seen first."""
     low = Counter(len(row.cells) for row in lower_half(rows))
     every = Counter(len(row.cells) for row in rows)
-    return max(every, key=lambda width: low[width] + every[width] * (width in low) / 2)
+    return max(every, key=lambda width: low[width] + every[width] * (width in low) / 2, default=0)
 
 
 def typed_columns(rows: Sequence[Row], width: int) -> list[int]:

@@ -46,7 +46,8 @@ def find_syntax(text: str, line: int, dialect: Dialect, declared: str | None) ->
             fit = _fit(content(sample_rows(text, syntax, line)))
             if fit > best_fit:
                 best, best_fit = syntax, fit
-    if best_fit != (1, 1) and (aligned := _aligned(text, line, Syntax(" ", dialect.quotes))):
+    spaced = best_fit != (1, 1) and any(" " in row.text for row in whole)
+    if spaced and (aligned := _aligned(text, line, Syntax(" ", dialect.quotes))):
         fit = _fit(content(sample_rows(text, aligned, line)))
         if fit.share > best_fit.share + 0.2 * bool(best_fit.share) or (
             fit.share >= best_fit.share and fit.values == 1 > best_fit.values and not best.padded
@@ -67,7 +68,7 @@ def _fit(rows: Sequence[Row]) -> _Fit:
 
 def _padded_if_so(text: str, line: int, syntax: Syntax) -> Syntax:
     padded = replace(syntax, padded=True)
-    if syntax.separator == "\t" or syntax.separator + " " not in text:
+    if syntax.separator == "\t" or syntax.separator + " " not in text[: 2**18]:
         return syntax
     rows = content(sample_rows(text, padded, line))
     width = usual_width(rows)

@@ -105,7 +105,7 @@ class Syntax:
 
     def unquote(self, cell: str) -> str:
         cell = cell.strip()
-        quoted = self.quotes and re.fullmatch(_QUOTED, cell)
+        quoted = self.quotes and cell.startswith('"') and re.fullmatch(_QUOTED, cell)
         return cell[1:-1].replace('""', '"') if quoted else cell
 
 

@@ -27,6 +27,7 @@ from memcodec._tables.buffers import (
 )
 
 _TEXT = pa.large_string()
+_SEPARATORS = ",;|\t"  # a reader may take any for the separator, unless the header shows which
 _CELLS_AT_ONCE = 2**18
 _MOST_THREADS = 4
 
@@ -36,7 +37,8 @@ def write_text(sink: BinaryIO, table: TableInput, separator: str, threads: int) 
     if not len(table.schema):
         raise InputError("a table with no columns cannot be written as text; write .arrow")
     threads = min(threads, _MOST_THREADS)
-    header = [_name(name, separator, table.schema.names) for name in table.schema.names]
+    names = table.schema.names
+    header = [_name(name, separator, any(names)) for name in names]
     cells = partial(_cells, separator=separator)
     widths = None
     if separator == " ":
@@ -57,23 +59,24 @@ def _slices(table: TableInput) -> Iterator[pa.RecordBatch]:
             yield batch.slice(start, step)
 
 
-def _name(name: str, separator: str, names: list[str]) -> str:
+def _name(name: str, separator: str, any_named: bool) -> str:
     """Quoted where it would not read back as this name."""
-    risky = is_value(name) or (not name and (separator == " " or not any(names)))
-    if risky or re.search(_needs_quotes(separator) + r"|^[#\s]|\s$", name):
+    risky = is_value(name) or (not name and (separator == " " or not any_named))
+    if risky or re.search(_needs_quotes(separator + _SEPARATORS) + r"|^[#\s]|\s$", name):
         return '"' + name.replace('"', '""') + '"'
     return name
 
 
-def _needs_quotes(separator: str) -> str:
-    return f'[{separator}"\r\n;|\t]|^# |^```'
+def _needs_quotes(separators: str) -> str:
+    return f'[{separators}"\r\n]|^# |^```'
 
 
 def _cells(batch: pa.RecordBatch, separator: str) -> list[pa.Array]:
     columns = []
+    separators = separator + _SEPARATORS * (batch.num_columns == 1 or separator == " ")
     for field, column in zip(batch.schema, batch.columns, strict=True):
         try:
-            columns.append(_printed(column, separator))
+            columns.append(_printed(column, separators))
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError, UnicodeDecodeError):
             raise InputError(
                 f"column {field.name!r} holds {field.type} that cannot be printed as text; "
@@ -104,10 +107,10 @@ def _is_typed(kind: pa.DataType) -> bool:
     return pa.types.is_primitive(kind) or pa.types.is_decimal(kind)
 
 
-def _printed(column: pa.Array, separator: str) -> pa.Array:
+def _printed(column: pa.Array, separators: str) -> pa.Array:
     kind = column.type
     if pa.types.is_dictionary(kind):
-        return _printed(column.dictionary, separator).take(column.indices)
+        return _printed(column.dictionary, separators).take(column.indices)
     if pa.types.is_floating(kind):
         return _floats(column)
     if pa.types.is_timestamp(kind) and kind.tz:
@@ -126,7 +129,7 @@ def _printed(column: pa.Array, separator: str) -> pa.Array:
         text = column.cast(_TEXT)
         if _is_typed(kind):
             return text
-    risky = pc.match_substring_regex(text, _needs_quotes(separator) + "|^ *$|^ ")
+    risky = pc.match_substring_regex(text, _needs_quotes(separators) + "|^ *$|^ ")
     if not pc.any(risky).as_py():
         return text
     doubled = pc.replace_substring(text, '"', '""')
