@@ -29,8 +29,9 @@ class Description(NamedTuple):
         for field, promise in zip(self.schema, self.promises, strict=True):
             name = field.name.encode()
             _check(len(name), MAX_NAME_BYTES, "bytes in a column's name")
+            nullable = field.nullable or pa.types.is_null(field.type)
             try:
-                parts += [sized(name), type_bytes(field.type), bytes([field.nullable])]
+                parts += [sized(name), type_bytes(field.type), bytes([nullable])]
             except InputError as error:
                 raise InputError(f"column {field.name!r}: {error}") from None
             parts += [promise.to_bytes(), _metadata_bytes(field.metadata)]

@@ -16,8 +16,35 @@ def stream_bytes(kind: pa.DataType, array: pa.Array | None = None) -> pa.Buffer:
     options = pa.ipc.IpcWriteOptions(metadata_version=pa.ipc.MetadataVersion.V5, allow_64bit=True)
     with pa.ipc.new_stream(sink, schema, options=options) as writer:
         if array is not None:
-            writer.write_batch(pa.RecordBatch.from_arrays([array], schema=schema))
+            writer.write_batch(pa.RecordBatch.from_arrays([_compact(array)], schema=schema))
     return sink.getvalue()
+
+
+def _compact(array: pa.Array) -> pa.Array:
+    """A slice of string views would take the text of its whole column along."""
+    plain = _without_views(array.type)
+    if plain == array.type:
+        return array
+    try:
+        return pa.concat_arrays([array]).cast(plain).cast(array.type)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowCapacityError):
+        return array
+
+
+def _without_views(kind: pa.DataType) -> pa.DataType:
+    if kind in (pa.string_view(), pa.binary_view()):
+        return pa.large_binary()
+    fields = [kind.field(n) for n in range(kind.num_fields)]
+    fields = [field.with_type(_without_views(field.type)) for field in fields]
+    if pa.types.is_struct(kind):
+        return pa.struct(fields)
+    if pa.types.is_map(kind):
+        return pa.map_(*fields[0].type, keys_sorted=kind.keys_sorted)
+    if pa.types.is_fixed_size_list(kind):
+        return pa.list_(fields[0], kind.list_size)
+    if pa.types.is_large_list(kind):
+        return pa.large_list(fields[0])
+    return pa.list_(fields[0]) if pa.types.is_list(kind) else kind
 
 
 def read_stream(data: pa.Buffer, batches: int) -> tuple[pa.DataType, list[pa.Array]]:

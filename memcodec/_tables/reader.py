@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from memcodec._container import TABLE, FileReader, Source
 from memcodec._container.source import as_bytes
-from memcodec._errors import InputError
+from memcodec._errors import CorruptError, InputError
 from memcodec._limits import MAX_BYTES, check_max_bytes
 from memcodec._options import check_threads
 from memcodec._parallel import ordered_map
@@ -44,6 +44,8 @@ class TableReader:
     def __init__(self, file: FileReader, threads: int = 1, max_bytes: int = MAX_BYTES) -> None:
         if file.header.kind != TABLE:
             raise InputError("the data holds an array, not a table; use decode or open")
+        if file.rows >= 2**63:  # only salvage takes a chunk's word for its first row
+            raise CorruptError(f"the file is damaged: it claims {file.rows:,} rows")
         self.file = file
         self.description = read_description(file.header.description, file.header.columns)
         self.schema = self.description.schema

@@ -22,7 +22,7 @@ def files():
 def imports_of(*arguments):
     command = [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
-    return {line.rpartition("|")[2].strip() for line in lines}
+    return {line.rpartition("|")[2].strip().partition(".")[0] for line in lines}
 
 
 def test_help_loads_no_heavy_library(run):

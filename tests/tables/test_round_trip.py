@@ -89,6 +89,24 @@ def test_text_that_never_repeats_is_compressed():
     assert_same(decode_table(data), table)
 
 
+@pytest.mark.parametrize(
+    ("kind", "cell"),
+    [
+        (pa.string_view(), lambda text: text),
+        (pa.large_list(pa.string_view()), lambda text: [text]),
+        (pa.list_(pa.string_view(), 1), lambda text: [text]),
+        (pa.struct({"a": pa.list_(pa.string_view())}), lambda text: {"a": [text]}),
+        (pa.map_(pa.string_view(), pa.int8()), lambda text: [(text, 1)]),
+    ],
+)
+def test_a_slice_does_not_carry_the_text_of_other_rows(kind, cell):
+    rng = np.random.default_rng(0)
+    table = pa.table({"c": pa.array([cell(rng.bytes(20).hex()) for _ in range(1000)], kind)})[5:7]
+    data = encode_table(table)
+    assert len(data) < 1500
+    assert_same(decode_table(data), table)
+
+
 def test_threads_and_batch_sizes_do_not_change_the_bytes(small_groups):
     table = pa.table({"x": np.arange(2000) / 7, "s": ["a", "b"] * 1000})
     pieces = pa.Table.from_batches(table.to_batches(7))

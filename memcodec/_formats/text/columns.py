@@ -1,17 +1,28 @@
 """One column's type, narrowed block by block until it holds every cell of the file."""
 
-from collections.abc import Callable
-from functools import lru_cache
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from memcodec._formats.text.cells import Cells
 from memcodec._formats.text.dialect import Dialect
-from memcodec._formats.text.numbers import MARKS, PLAIN, SMALL_INTEGER, Reading, matching, where
+from memcodec._formats.text.numbers import (
+    MARKS,
+    PLAIN,
+    SMALL_INTEGER,
+    SMALL_NATURAL,
+    Reading,
+    matching,
+    short_number,
+    where,
+)
 from memcodec._formats.text.sample import NULLS
-from memcodec._tables.buffers import Mask, from_values, strings, values_of
+from memcodec._tables.buffers import Mask, from_values, joined, strings, values_of
 
 _DATE = r"\d{4}-\d\d-\d\d"
 _TIME = _DATE + r"[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?"
@@ -24,6 +35,7 @@ _KINDS = {
 _UTC = ".*(?:Z|[-+]00(?::?00)?)"
 # Numbers that are not read as such, since their sign or their unit would be lost or guessed.
 _AMOUNT = r"\(?-?[$€£¥] ?-?\d[\d., ]*\)?|\(\d[\d., ]*\)|-?\d[\d.,]*(?:-|%| [^\d ]{1,4})"
+_ANY_NULL = "|".join(map(re.escape, ("", *NULLS)))
 _UNITS = ("s", "ms", "us", "ns")
 _NANOSECOND_YEARS = r"(?:1[7-9]|2[01])\d\d.*"  # whole centuries that int64 nanoseconds hold
 
@@ -49,6 +61,15 @@ class Column:
         self._unit = 0
         self._far = False
         self._nulls = _null_set(dialect.nulls)
+
+    def routine(self) -> str | None:
+        """A pattern for cells that would tell nothing new, once the type has taken shape."""
+        if self.kind != "number":
+            return None
+        reading = self.readings[0]
+        if len(self.readings) == 1 and not reading.whole and reading.decimal in self.marks:
+            return short_number(reading.decimal)
+        return SMALL_NATURAL if any(r.unsigned for r in self.readings) else SMALL_INTEGER
 
     def observe(self, entries: pa.Array, line_of: Callable[[int], int]) -> None:
         """Take in a block's cells, of which most repeats have been left out."""
@@ -79,7 +100,7 @@ class Column:
             self.kind = "number"
             return
         if self.kind is None:
-            found = (kind for kind in _KINDS if matching(cells[:1], _KINDS[kind])[0])
+            found = (kind for kind in _KINDS if re.fullmatch(_KINDS[kind], cells[0].as_py()))
             self.kind = next(found, "number")
         fits = self._numbers(cells, first) if self.kind == "number" else self._others(cells, first)
         if not fits.all():
@@ -156,6 +177,22 @@ class Column:
     def _trimmed(self, entries: pa.Array) -> tuple[pa.Array, Mask]:
         trimmed = pc.utf8_trim(entries, " \t\xa0")
         return trimmed, ~values_of(pc.is_in(trimmed, self._nulls))
+
+
+def observe_block(columns: Sequence[Column], cells: Cells) -> None:
+    """Columns are screened together, since each call into Arrow compiles its pattern anew."""
+    entries = [column.dictionary for column in cells.columns]
+    alike: dict[str | None, list[int]] = {}
+    for position, column in enumerate(columns):
+        alike.setdefault(column.routine(), []).append(position)
+    novel = alike.pop(None, [])
+    for pattern, positions in alike.items():
+        routine = matching(joined([entries[n] for n in positions]), f"{pattern}|{_ANY_NULL}")
+        ends = np.cumsum([len(entries[n]) for n in positions])
+        owners = np.searchsorted(ends, np.flatnonzero(~routine), "right")
+        novel += [positions[n] for n in np.flatnonzero(np.bincount(owners))]
+    for position in novel:
+        columns[position].observe(entries[position], partial(cells.line_of, position))
 
 
 @lru_cache(maxsize=4)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,7 @@ SPACES, APOSTROPHES = " \xa0\u202f\u2009", "'’"
 MARKS = {".": ".", ",": ",", " ": SPACES, "'": APOSTROPHES}
 
 SMALL_INTEGER = r"0|-?[1-9]\d{0,14}"  # the same in any notation, and exact as a float
+SMALL_NATURAL = r"0|[1-9]\d{0,14}"
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _SPECIAL = r"(?i:nan|inf|infinity)"
 # What Arrow reads as it stands. A zero in front, as in 00123, marks an identifier.
@@ -23,6 +25,13 @@ _PHONE = r"\+\d{9,}"
 # Up to 17 digits, a decimal is what some program printed for a float. Beyond that, near 2^53,
 # or at the ends of the range, a float may not hold it.
 _DOUBTFUL = r"-?(?:[0.]*[1-9](?:\.?\d){17}|9\d{15}|\d{17}|\d{14,}\.\d).*|.*[eE][-+]?0*[1-9]\d\d+"
+
+
+@cache
+def short_number(decimal: str) -> str:
+    """A pattern for numbers with no thousands mark that are too short to be doubtful."""
+    forms = [rf"[1-9]\d{{{more}}}(?:[{decimal}]\d{{0,{16 - more}}})?" for more in range(13)]
+    return rf"-?(?:0(?:[{decimal}]0*\d{{0,17}})?|{'|'.join(forms)})(?:[eE][-+]?\d\d?)?"
 
 
 def matching(cells: pa.Array, pattern: str) -> Mask:

@@ -11,7 +11,7 @@ from memcodec._formats.inputs import TableInput
 from memcodec._formats.text.aside import Aside, shorten
 from memcodec._formats.text.blocks import data_blocks, whole_lines
 from memcodec._formats.text.cells import CellParser, Cells
-from memcodec._formats.text.columns import Column
+from memcodec._formats.text.columns import Column, observe_block
 from memcodec._formats.text.dialect import Dialect
 from memcodec._formats.text.encoding import Transcoder, count_lines
 from memcodec._formats.text.layout import find_layout
@@ -98,8 +98,7 @@ class _TextFile:
     def scan(self, report: Callable[[], None]) -> None:
         size = 0
         for cells in self._cells(self.aside):
-            for position, column in enumerate(self.columns):
-                column.observe(cells.columns[position].dictionary, partial(cells.line_of, position))
+            observe_block(self.columns, cells)
             self.rows += len(cells.lines)
             self._last = cells
             size += sum(column.get_total_buffer_size() for column in cells.columns)

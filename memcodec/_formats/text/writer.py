@@ -77,7 +77,7 @@ def _cells(batch: pa.RecordBatch, separator: str) -> list[pa.Array]:
     for field, column in zip(batch.schema, batch.columns, strict=True):
         try:
             columns.append(_printed(column, separators))
-        except (pa.ArrowInvalid, pa.ArrowNotImplementedError, UnicodeDecodeError):
+        except (pa.ArrowException, ValueError, OverflowError):
             raise InputError(
                 f"column {field.name!r} holds {field.type} that cannot be printed as text; "
                 "write .parquet or .arrow, or pick other columns with --columns"
