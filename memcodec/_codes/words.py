@@ -10,10 +10,11 @@ from memcodec._codes.chunk import check_status, decoder_arguments, is_plain
 from memcodec._grid import Promise
 from memcodec._wire import Bytes
 
-_TAGS = "fixed blocks modelled mixed narrow difference taps ranks lattice sparse repeats".split()  # noqa: SIM905
+_CODES = ("fixed", "blocks", "modelled", "mixed")
+_TAGS = (*_CODES, "narrow", "difference", "taps", "ranks", "lattice", "sparse", "repeats", "keyed")
 
 # Which of a stage's streams carries the values on.
-_MAIN_CHILD = {"ranks": -1, "sparse": -1, "repeats": -1}
+_MAIN_CHILD = {"ranks": -1, "repeats": -1, "keyed": -1}
 
 _EXCEPTIONS = 8  # the flag, in a payload's first byte, for three streams before the values
 
@@ -72,6 +73,8 @@ def _own_words(name: str, stream: _Stream) -> list[str]:
             return [f"{first} taps" if first > 1 else "1 tap", f"season of {second}" * (second > 8)]
         case "lattice":
             return [f"lattice of {first}"]
+        case "keyed":
+            return ["difference by key"]
         case "narrow":
             return []
     return [name]

@@ -29,7 +29,7 @@ static scratch *borrow(state *s, size_t size) {
     if (!(block = malloc(sizeof *block + size))) return (scratch *)PyErr_NoMemory();
     block->size = size;
 #ifdef MADV_HUGEPAGE /* tables are read all over, and large pages spare the address cache */
-    if (!getenv("NOH")) madvise((void *)(((uintptr_t)block + 4095) & ~(uintptr_t)4095), size - 4096, MADV_HUGEPAGE);
+    madvise((void *)(((uintptr_t)block + 4095) & ~(uintptr_t)4095), size - 4096, MADV_HUGEPAGE);
 #endif
     return block;
 }
@@ -40,7 +40,8 @@ static int to_grid(PyObject *tuple, void *out) {
     mc_grid *grid = out;
     int element;
     unsigned long long whole_step;
-    if (!PyArg_ParseTuple(tuple, "iKddd", &element, &whole_step, &grid->step, &grid->step_rest, &grid->bound))
+    if (!PyArg_ParseTuple(tuple, "iKddd", &element, &whole_step, &grid->step, &grid->step_rest,
+                          &grid->bound))
         return 0;
     grid->element = (mc_element)element, grid->whole_step = whole_step;
     if (element >= MC_BOOL && element <= MC_F64) return 1;
@@ -50,12 +51,14 @@ static int to_grid(PyObject *tuple, void *out) {
 
 static bool count_items(const Py_buffer *buffer, size_t item_size, size_t *count) {
     *count = (size_t)buffer->len / item_size;
-    if (*count <= MC_MAX_VALUES && (!*count || (uintptr_t)buffer->buf % item_size == 0)) return true;
+    if (*count <= MC_MAX_VALUES && (!*count || (uintptr_t)buffer->buf % item_size == 0))
+        return true;
     PyErr_SetString(PyExc_ValueError, "a chunk must be aligned and hold at most 2**20 values");
     return false;
 }
 
-static PyObject *run_encoder(PyObject *module, mc_encoding *job, Py_buffer *values, Py_buffer *keep) {
+static PyObject *run_encoder(PyObject *module, mc_encoding *job, Py_buffer *values,
+                             Py_buffer *keep) {
     state *s = PyModule_GetState(module);
     PyObject *payload = NULL;
     scratch *block = NULL;
@@ -68,7 +71,8 @@ static PyObject *run_encoder(PyObject *module, mc_encoding *job, Py_buffer *valu
         status = s->kernels->encode(job, block + 1, block->size);
         Py_END_ALLOW_THREADS
         payload = status ? PyErr_NoMemory()
-                         : PyBytes_FromStringAndSize((const char *)job->payload, (Py_ssize_t)job->payload_size);
+                         : PyBytes_FromStringAndSize((const char *)job->payload,
+                                                     (Py_ssize_t)job->payload_size);
         give_back(s, block);
     }
     PyBuffer_Release(values), PyBuffer_Release(keep);
@@ -80,7 +84,8 @@ static PyObject *encode(PyObject *module, PyObject *args) {
     Py_buffer values, keep;
     int level;
     Py_ssize_t row, plane;
-    if (!PyArg_ParseTuple(args, "y*O&y*inn", &values, to_grid, &job.grid, &keep, &level, &row, &plane))
+    if (!PyArg_ParseTuple(args, "y*O&y*inn", &values, to_grid, &job.grid, &keep, &level, &row,
+                          &plane))
         return NULL;
     job.level = level == MC_FAST || level == MC_BEST ? (mc_level)level : MC_DEFAULT;
     job.row = (size_t)row, job.plane = (size_t)plane;
@@ -90,7 +95,8 @@ static PyObject *encode(PyObject *module, PyObject *args) {
 static PyObject *split(PyObject *module, PyObject *args) {
     mc_encoding job = {.level = MC_PLAIN};
     Py_buffer values, keep;
-    if (!PyArg_ParseTuple(args, "y*O&y*d", &values, to_grid, &job.grid, &keep, &job.origin)) return NULL;
+    if (!PyArg_ParseTuple(args, "y*O&y*d", &values, to_grid, &job.grid, &keep, &job.origin))
+        return NULL;
     size_t count = (size_t)values.len / mc_element_size(job.grid.element);
     PyObject *integers = PyByteArray_FromStringAndSize(NULL, (Py_ssize_t)(8 * count));
     if (!integers) {
@@ -99,14 +105,16 @@ static PyObject *split(PyObject *module, PyObject *args) {
     }
     job.integers = (int64_t *)PyByteArray_AsString(integers);
     PyObject *payload = run_encoder(module, &job, &values, &keep);
-    return Py_BuildValue("NNnL", payload, integers, (Py_ssize_t)job.integer_count, (long long)job.centre);
+    return Py_BuildValue("NNnL", payload, integers, (Py_ssize_t)job.integer_count,
+                         (long long)job.centre);
 }
 
 /* Returns the status, or -1 with an exception set. */
 static int run_decoder(PyObject *module, PyObject *args, mc_decoding *job) {
     state *s = PyModule_GetState(module);
     Py_buffer payload, out, integers = {0};
-    if (!PyArg_ParseTuple(args, "y*w*O&|y*", &payload, &out, to_grid, &job->grid, &integers)) return -1;
+    if (!PyArg_ParseTuple(args, "y*w*O&|y*", &payload, &out, to_grid, &job->grid, &integers))
+        return -1;
     static const int64_t none[1];
     job->payload = payload.buf, job->payload_size = (size_t)payload.len, job->values = out.buf;
     job->integers = !integers.obj ? NULL : integers.len ? integers.buf : none;
@@ -168,18 +176,23 @@ static void tear_down(void *module) {
 }
 
 static PyMethodDef methods[] = {
-    {"crc32c", crc32c, METH_VARARGS, NULL},
-    {"decode", decode, METH_VARARGS, NULL},
-    {"describe", describe, METH_VARARGS, NULL},
-    {"encode", encode, METH_VARARGS, NULL},
-    {"split", split, METH_VARARGS, NULL},
-    {NULL, NULL, 0, NULL},
+    {"crc32c", crc32c, METH_VARARGS, NULL},     {"decode", decode, METH_VARARGS, NULL},
+    {"describe", describe, METH_VARARGS, NULL}, {"encode", encode, METH_VARARGS, NULL},
+    {"split", split, METH_VARARGS, NULL},       {NULL, NULL, 0, NULL},
 };
 
 static PyModuleDef_Slot slots[] = {{Py_mod_exec, (void *)set_up}, {0, NULL}};
 
 static struct PyModuleDef definition = {
-    PyModuleDef_HEAD_INIT, "memcodec._kernels", NULL, sizeof(state), methods, slots, NULL, NULL, tear_down,
+    PyModuleDef_HEAD_INIT,
+    "memcodec._kernels",
+    NULL,
+    sizeof(state),
+    methods,
+    slots,
+    NULL,
+    NULL,
+    tear_down,
 };
 
 PyMODINIT_FUNC PyInit__kernels(void) { return PyModuleDef_Init(&definition); }

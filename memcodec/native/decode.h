@@ -7,12 +7,12 @@
 /* A payload's first byte: the mapping's kind, and these. */
 enum {
     CHUNK_KIND = 3,
-    CHUNK_WIDE = 4,        /* the integers have 64 bits */
+    CHUNK_WIDE = 4, /* the integers have 64 bits */
     CHUNK_EXCEPTIONS = 8,
-    CHUNK_HOLES = 16,      /* the integers have a place for each exception too */
+    CHUNK_HOLES = 16,       /* the integers have a place for each exception too */
     CHUNK_CORRECTIONS = 32, /* a stream to add to the restored values' bits */
-    CHUNK_WIDENED = 64,    /* float64 values are restored as float32 and then widened */
-    CHUNK_ROUNDED = 128,   /* and after widening they are rounded to the grid */
+    CHUNK_WIDENED = 64,     /* float64 values are restored as float32 and then widened */
+    CHUNK_ROUNDED = 128,    /* and after widening they are rounded to the grid */
 };
 
 static mapping read_mapping(reader *r, unsigned kind, values v, const mc_grid *grid) {
@@ -29,11 +29,11 @@ static mapping read_mapping(reader *r, unsigned kind, values v, const mc_grid *g
 
 static void correct(values v, ints corrections) {
     FOR_WIDTH(corrections, FOR_ITEM(v, {
-        uitem *restrict x = v.at;
-        const uword *restrict by = corrections.at;
-        if ((sizeof(uitem) == 8) == (sizeof(uword) == 8))
-            for (size_t i = 0; i < v.n; i++) x[i] = (uitem)(x[i] + by[i]);
-    }));
+                  uitem *restrict x = v.at;
+                  const uword *restrict by = corrections.at;
+                  if ((sizeof(uitem) == 8) == (sizeof(uword) == 8))
+                      for (size_t i = 0; i < v.n; i++) x[i] = (uitem)(x[i] + by[i]);
+              }));
 }
 
 static void read_chunk(reader *r, const mc_decoding *job) {

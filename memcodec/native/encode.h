@@ -11,7 +11,10 @@ static int64_t map_centre(double origin, const mapped *m, mc_element element) {
     values v = {&room, 1, m->widened ? MC_F32 : element};
     if (is_float(v) && m->mapping.kind == MAP_EXACT) {
         uint64_t single = float_bits((float)CLAMP(origin, -FLT_MAX, FLT_MAX));
-        set_item(v, 0, v.element == MC_F64 ? double_bits(origin) : v.element == MC_F32 ? single : double_to_half(origin));
+        set_item(v, 0,
+                 v.element == MC_F64   ? double_bits(origin)
+                 : v.element == MC_F32 ? single
+                                       : double_to_half(origin));
         return ordered_bits(get_item(v, 0), v, m->mapping.digits);
     }
     double k = rint(origin / (is_float(v) ? m->mapping.step : (double)m->mapping.whole_step));
@@ -19,12 +22,18 @@ static int64_t map_centre(double origin, const mapped *m, mc_element element) {
     return (int64_t)MAX(k, -0x1p63);
 }
 
+static void write_mapping(writer *w, const mapped *m, values v, bool holes) {
+    put_byte(w, m->mapping.kind | m->integers.wide * CHUNK_WIDE |
+                    (m->flagged > 0) * CHUNK_EXCEPTIONS | holes * CHUNK_HOLES |
+                    (m->corrections.n > 0) * CHUNK_CORRECTIONS | m->widened * CHUNK_WIDENED |
+                    m->rounded * CHUNK_ROUNDED);
+    if (is_float(v) && m->mapping.kind != MAP_GRID) put_byte(w, m->mapping.digits);
+}
+
 static void write_mapped(writer *w, mc_encoding *job, values v, mapped m) {
-    bool holes = m.flagged && job->row > 8 && job->level >= MC_DEFAULT && m.flagged < v.n;
-    put_byte(w, m.mapping.kind | m.integers.wide * CHUNK_WIDE | (m.flagged > 0) * CHUNK_EXCEPTIONS |
-                    holes * CHUNK_HOLES | (m.corrections.n > 0) * CHUNK_CORRECTIONS | m.widened * CHUNK_WIDENED |
-                    m.rounded * CHUNK_ROUNDED);
-    if (is_float(v) && m.mapping.kind != MAP_GRID) put_byte(w, m.mapping.digits);
+    if (m.flagged == v.n && job->level != MC_PLAIN) m = map_bits(w->arena, v, 0);
+    bool holes = m.flagged && job->row > 8 && job->level >= MC_DEFAULT;
+    write_mapping(w, &m, v, holes);
     if (m.flagged) {
         exceptions e = gather_exceptions(w->arena, v, m.flags, m.flagged);
         put_varint(w, e.gaps.n);
@@ -73,22 +82,23 @@ static void write_singles(writer *w, mc_encoding *job, values singles, values ro
     write_mapped(w, job, rounded, m);
 }
 
-static void write_chunk(writer *w, mc_encoding *job) {
-    arena *a = w->arena;
-    values v = {(void *)job->values, job->count, job->grid.element};
+static mapped map_values(arena *a, const mc_encoding *job, values v) {
     values keep = {(void *)job->keep, job->keep_count, v.element};
-    bool thorough = job->level >= MC_DEFAULT;
-    if (!is_float(v) || !(job->grid.step > 0)) {
-        write_mapped(w, job, v, is_float(v) ? map_losslessly(a, v, thorough) : map_integers(a, v, &job->grid, keep));
-        return;
-    }
-    mapped m = map_floats(a, v, grid_mapping(&job->grid), &job->grid, keep);
-    values singles = thorough ? coarse_singles(a, v, &m.mapping) : (values){0};
+    if (!is_float(v)) return map_integers(a, v, &job->grid, keep);
+    if (job->grid.step > 0) return map_floats(a, v, grid_mapping(&job->grid), &job->grid, keep);
+    return map_losslessly(a, v, job->level >= MC_DEFAULT);
+}
+
+static void write_values(writer *w, mc_encoding *job, values v) {
+    arena *a = w->arena;
+    mapped m = map_values(a, job, v);
+    bool has_rivals = job->level >= MC_DEFAULT && is_float(v) && m.mapping.kind == MAP_GRID;
+    values singles = has_rivals ? coarse_singles(a, v, &m.mapping) : (values){0};
     if (singles.n) {
         write_singles(w, job, singles, rounded_values(a, &m, v));
         return;
     }
-    values rounded = thorough && barely_rounds(&m, v) ? rounded_values(a, &m, v) : (values){0};
+    values rounded = has_rivals && barely_rounds(&m, v) ? rounded_values(a, &m, v) : (values){0};
     uint8_t *first = w->at;
     write_mapped(w, job, v, m);
     if (!rounded.n) return;
@@ -96,6 +106,22 @@ static void write_chunk(writer *w, mc_encoding *job) {
     w->streams = 0;
     write_mapped(w, job, rounded, map_losslessly(a, rounded, true));
     keep_shorter(w, first, second);
+}
+
+/* A payload never exceeds its values' raw size by more than two bytes and a fixed code's twelve. */
+static void write_chunk(writer *w, mc_encoding *job) {
+    values v = {(void *)job->values, job->count, job->grid.element};
+    uint8_t *start = w->at, *mark = w->arena->next;
+    write_values(w, job, v);
+    if (job->level == MC_PLAIN || (size_t)(w->at - start) <= v.n * item_size(v) + 14) return;
+    w->at = start, w->arena->next = mark;
+    if (job->grid.step > 0 || job->grid.whole_step) {
+        mapped m = map_values(w->arena, job, v);
+        v = rounded_values(w->arena, &m, v);
+    }
+    mapped m = map_bits(w->arena, v, 0);
+    write_mapping(w, &m, v, false);
+    write_fixed(w, m.integers, bounds_of(m.integers));
 }
 
 static mc_status encode_chunk(mc_encoding *job, void *scratch, size_t scratch_size) {

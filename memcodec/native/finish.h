@@ -20,7 +20,8 @@ static void finish_part(outlet *o, ints part) {
     if (f->sums) accumulate(part, f->last);
     f->last = get(part, part.n - 1);
     values out = values_part(f->rest, 0, part.n);
-    if (f->letters.n) require(f->reader, look_up(f->letters.at, f->letters.n, item_size(out), part, out.at));
+    if (f->letters.n)
+        require(f->reader, look_up(f->letters.at, f->letters.n, item_size(out), part, out.at));
     else restore(part, f->mapping, out);
     f->rest = values_part(f->rest, part.n, f->rest.n - part.n);
 }
@@ -56,7 +57,8 @@ static void read_values(reader *r, const mapping *m, bool wide, values v) {
         pour(r, &f.outlet);
     } else {
         ints whole = read_new_stream(r, n, wide);
-        for (size_t done = 0; done < n; done += PART) finish_part(&f.outlet, part_of(whole, done, MIN(PART, n - done)));
+        for (size_t done = 0; done < n; done += PART)
+            finish_part(&f.outlet, part_of(whole, done, MIN(PART, n - done)));
     }
     r->depth = depth;
 }

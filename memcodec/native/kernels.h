@@ -22,9 +22,17 @@ typedef enum { MC_PLAIN, MC_FAST, MC_DEFAULT, MC_BEST } mc_level;
 
 typedef enum {
     MC_BOOL,
-    MC_I8, MC_I16, MC_I32, MC_I64,
-    MC_U8, MC_U16, MC_U32, MC_U64,
-    MC_F16, MC_F32, MC_F64
+    MC_I8,
+    MC_I16,
+    MC_I32,
+    MC_I64,
+    MC_U8,
+    MC_U16,
+    MC_U32,
+    MC_U64,
+    MC_F16,
+    MC_F32,
+    MC_F64
 } mc_element;
 
 /* The fields of memcodec._grid.Grid. */

@@ -5,6 +5,7 @@
 #include "codes/modelled.h"
 #include "codes/packed.h"
 #include "stages/difference.h"
+#include "stages/keyed.h"
 #include "stages/lattice.h"
 #include "stages/narrow.h"
 #include "stages/ranks.h"
@@ -13,17 +14,10 @@
 #include "stages/taps.h"
 
 static void (*const READERS[TAG_COUNT])(reader *, ints) = {
-    [TAG_FIXED] = read_fixed,
-    [TAG_BLOCKS] = read_blocks,
-    [TAG_MODELLED] = read_modelled,
-    [TAG_MIXED] = read_mixed,
-    [TAG_NARROW] = read_narrow,
-    [TAG_DIFFERENCE] = read_difference,
-    [TAG_TAPS] = read_taps,
-    [TAG_RANKS] = read_ranks,
-    [TAG_LATTICE] = read_lattice,
-    [TAG_SPARSE] = read_sparse,
-    [TAG_REPEATS] = read_repeats,
+    [TAG_FIXED] = read_fixed,   [TAG_BLOCKS] = read_blocks,   [TAG_MODELLED] = read_modelled,
+    [TAG_MIXED] = read_mixed,   [TAG_NARROW] = read_narrow,   [TAG_DIFFERENCE] = read_difference,
+    [TAG_TAPS] = read_taps,     [TAG_RANKS] = read_ranks,     [TAG_LATTICE] = read_lattice,
+    [TAG_SPARSE] = read_sparse, [TAG_REPEATS] = read_repeats, [TAG_KEYED] = read_keyed,
 };
 
 /* Takes a stream's tag and counts it against the limits. */

@@ -11,19 +11,19 @@ typedef struct {
 } ints;
 
 /* Compiles the body for both widths, with `word` and `uword` as the stream's types. */
-#define FOR_WIDTH(s, ...)                    \
-    do {                                     \
-        if ((s).wide) {                      \
-            typedef int64_t word;            \
-            typedef uint64_t uword;          \
+#define FOR_WIDTH(s, ...)                      \
+    do {                                       \
+        if ((s).wide) {                        \
+            typedef int64_t word;              \
+            typedef uint64_t uword;            \
             (void)sizeof(word[sizeof(uword)]); \
-            __VA_ARGS__                      \
-        } else {                             \
-            typedef int32_t word;            \
-            typedef uint32_t uword;          \
+            __VA_ARGS__                        \
+        } else {                               \
+            typedef int32_t word;              \
+            typedef uint32_t uword;            \
             (void)sizeof(word[sizeof(uword)]); \
-            __VA_ARGS__                      \
-        }                                    \
+            __VA_ARGS__                        \
+        }                                      \
     } while (0)
 
 INLINE size_t word_size(ints s) { return s.wide ? 8 : 4; }
@@ -82,8 +82,10 @@ static void convert(ints from, int64_t offset, ints to) {
         const word *restrict x = from.at;
         uint64_t *restrict wide = to.at;
         uint32_t *restrict narrow = to.at;
-        if (to.wide) for (size_t i = 0; i < from.n; i++) wide[i] = (uint64_t)x[i] + (uint64_t)offset;
-        else for (size_t i = 0; i < from.n; i++) narrow[i] = (uint32_t)x[i] + (uint32_t)offset;
+        if (to.wide)
+            for (size_t i = 0; i < from.n; i++) wide[i] = (uint64_t)x[i] + (uint64_t)offset;
+        else
+            for (size_t i = 0; i < from.n; i++) narrow[i] = (uint32_t)x[i] + (uint32_t)offset;
     });
 }
 
@@ -98,11 +100,13 @@ INLINE size_t append_places(uint32_t *places, unsigned mask, size_t first) {
 #endif
 
 /* Lists the places of the hashes below `limit`, counted from `first`, and returns how many. */
-static size_t pick_below(const uint32_t *hashes, size_t n, uint32_t limit, size_t first, uint32_t *places) {
+static size_t pick_below(const uint32_t *hashes, size_t n, uint32_t limit, size_t first,
+                         uint32_t *places) {
     size_t found = 0, i = 0;
 #if VECTOR
     for (; i + 8 <= n; i += 8) {
-        v8 x = LOAD8(hashes + i), below = _mm256_cmpeq_epi32(_mm256_min_epu32(x, ALL8(limit - 1)), x);
+        v8 x = LOAD8(hashes + i),
+           below = _mm256_cmpeq_epi32(_mm256_min_epu32(x, ALL8(limit - 1)), x);
         found += append_places(places + found, lanes_of(below), first + i);
     }
 #endif

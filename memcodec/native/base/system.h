@@ -35,9 +35,3 @@
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 #define CLAMP(x, low, high) MIN(MAX(x, low), high)
-#ifdef TUNE
-#define KNOB(name, value) ({ static double v_; static int s_; if (!s_) { s_ = 1; v_ = getenv(name) ? atof(getenv(name)) : (value); } v_; })
-#include <stdio.h>
-#else
-#define KNOB(name, value) (value)
-#endif

@@ -12,10 +12,13 @@ enum { MIN_TABLE_LOG = 4, MAX_TABLE_LOG = 12, MAX_STATES = 1 << 14 };
 #define EACH_LANE(step) step(0) step(1) step(2) step(3) step(4) step(5) step(6) step(7)
 
 /* Where a lane starts in a round of n tokens. The first n % 8 lanes are one longer. */
-INLINE size_t lane_start(size_t n, size_t lane) { return lane * (n / LANES) + MIN(lane, n % LANES); }
+INLINE size_t lane_start(size_t n, size_t lane) {
+    return lane * (n / LANES) + MIN(lane, n % LANES);
+}
 
 /* Deals the states out to the tokens by steps of the golden ratio, which spreads each evenly. */
-static void deal_states(const uint16_t *states, unsigned tokens, unsigned table_log, uint16_t *owner) {
+static void deal_states(const uint16_t *states, unsigned tokens, unsigned table_log,
+                        uint16_t *owner) {
     unsigned step = 40503u >> (16 - table_log) | 1, mask = (1u << table_log) - 1, state = step;
     for (unsigned token = 0; token < tokens; token++)
         for (unsigned left = states[token]; left; left--, state += step)
@@ -29,8 +32,8 @@ typedef struct {
 } ans_symbol;
 
 /* One context's part of the encoder's tables; its states start at `first`. */
-static void build_encoder(const uint16_t *states, unsigned tokens, unsigned table_log, unsigned first,
-                          ans_symbol *symbols, uint16_t *successors) {
+static void build_encoder(const uint16_t *states, unsigned tokens, unsigned table_log,
+                          unsigned first, ans_symbol *symbols, uint16_t *successors) {
     uint16_t owner[1 << MAX_TABLE_LOG], slot[MAX_TOKENS];
     deal_states(states, tokens, table_log, owner);
     for (unsigned token = 0; token < tokens; first += states[token++]) {
@@ -50,29 +53,43 @@ static uint8_t *encode_ans(const uint16_t *sequence, size_t n, const ans_symbol 
     uint32_t x[LANES];
     uint64_t held = 0;
     unsigned count = 0;
-#define FLUSH()                                     \
+#define FLUSH()                                   \
     store64(end - 8, held << ((0 - count) & 63)); \
     end -= count >> 3, count &= 7;
 #define PUSH(bits, length) held = held << (length) | low_bits(bits, length), count += (length);
-#define STEP(lane)                                                \
-    {                                                             \
-        const ans_symbol *symbol = symbols + sequence[n + lane];  \
-        unsigned length = (x[lane] + symbol->bits) >> 16;         \
-        PUSH(x[lane], length)                                     \
+#define STEP(lane)                                                            \
+    {                                                                         \
+        const ans_symbol *symbol = symbols + sequence[n + lane];              \
+        unsigned length = (x[lane] + symbol->bits) >> 16;                     \
+        PUSH(x[lane], length)                                                 \
         x[lane] = successors[(x[lane] >> length) + (uint32_t)symbol->offset]; \
     }
 #define START(lane) x[lane] = 1u << table_log;
     EACH_LANE(START)
     size_t odd = n % LANES;
     n -= odd;
-#define ODD(lane) if (7 - lane < odd) { STEP(7 - lane) FLUSH() }
+#define ODD(lane)         \
+    if (7 - lane < odd) { \
+        STEP(7 - lane)    \
+        FLUSH()           \
+    }
     EACH_LANE(ODD)
     while (n) {
         n -= LANES;
-        STEP(7) STEP(6) STEP(5) STEP(4) FLUSH()
-        STEP(3) STEP(2) STEP(1) STEP(0) FLUSH()
+        STEP(7)
+        STEP(6)
+        STEP(5)
+        STEP(4)
+        FLUSH()
+        STEP(3)
+        STEP(2)
+        STEP(1)
+        STEP(0)
+        FLUSH()
     }
-#define FINISH(lane) PUSH(x[7 - lane], table_log) FLUSH()
+#define FINISH(lane)             \
+    PUSH(x[7 - lane], table_log) \
+    FLUSH()
     EACH_LANE(FINISH)
     PUSH(1, 1)
     FLUSH()
@@ -103,7 +120,8 @@ static void build_decoder(const uint16_t *states, unsigned tokens, unsigned tabl
         uint32_t seen = entries[state], as_float = float_bits((float)(int32_t)(seen & 0x3fff));
         uint32_t length = table_log + 127 - (as_float >> 23);
         uint32_t base = (seen >> 24 << table_log) + ((as_float & 0x7fffff) >> (23 - table_log));
-        entries[state] = length | (seen >> 14 & 0x3ff) << ENTRY_TOKEN_SHIFT | base << ENTRY_STATE_SHIFT;
+        entries[state] =
+            length | (seen >> 14 & 0x3ff) << ENTRY_TOKEN_SHIFT | base << ENTRY_STATE_SHIFT;
     }
 }
 
@@ -121,26 +139,39 @@ NOINLINE void decode_round(ans_decoder *d, size_t n, uint32_t *entries) {
 #define LOAD(lane) uint64_t x##lane = d->state[lane];
     EACH_LANE(LOAD)
     /* The low bytes of four entries add up to the bits that they took, without a carry. */
-#define STEP(lane)                                                         \
-    entry = table[x##lane];                                                \
-    out[lane * LANE_LENGTH] = entry;                                       \
-    x##lane = low_bits(bits, entry) + (entry >> ENTRY_STATE_SHIFT);        \
+#define STEP(lane)                                                  \
+    entry = table[x##lane];                                         \
+    out[lane * LANE_LENGTH] = entry;                                \
+    x##lane = low_bits(bits, entry) + (entry >> ENTRY_STATE_SHIFT); \
     bits >>= entry & 63, taken += entry;
 #define REFILL() position += (uint8_t)taken, taken = 0, bits = peek_bits(d->bytes, position);
     uint32_t entry, taken = 0, *out = entries;
     uint64_t bits;
     for (; out < entries + n / LANES; out++) {
-        REFILL() STEP(0) STEP(1) STEP(2) STEP(3)
-        REFILL() STEP(4) STEP(5) STEP(6) STEP(7)
+        REFILL()
+        STEP(0)
+        STEP(1)
+        STEP(2)
+        STEP(3)
+        REFILL()
+        STEP(4)
+        STEP(5)
+        STEP(6)
+        STEP(7)
     }
-#define ODD(lane) if (lane < n % LANES) { REFILL() STEP(lane) }
+#define ODD(lane)           \
+    if (lane < n % LANES) { \
+        REFILL()            \
+        STEP(lane)          \
+    }
     EACH_LANE(ODD)
 #define SAVE(lane) d->state[lane] = (uint32_t)x##lane;
     EACH_LANE(SAVE)
     d->position = position + (uint8_t)taken;
     for (size_t lane = 1; n < ROUND && lane < LANES; lane++) {
         size_t start = lane_start(n, lane);
-        memmove(entries + start, entries + lane * LANE_LENGTH, 4 * (lane_start(n, lane + 1) - start));
+        memmove(entries + start, entries + lane * LANE_LENGTH,
+                4 * (lane_start(n, lane + 1) - start));
     }
 #undef LOAD
 #undef STEP

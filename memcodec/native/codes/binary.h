@@ -1,5 +1,6 @@
 /* A binary arithmetic coder, and the logistic function in integers. A probability is that of a
-   one, in 1/65536. Its logit is to base 2, in 1/256, with powers of two joined by straight lines. */
+   one, in 1/65536. Its logit is to base 2, in 1/256, with powers of two joined by straight lines.
+ */
 #pragma once
 
 #include "../base/wire.h"
@@ -31,7 +32,9 @@ enum { MAX_LOGIT = 4095 };
 /* 256 log2 x, plus a constant, for x from 1 to 65535. */
 INLINE int32_t linear_log(uint32_t x) { return (int32_t)(float_bits((float)(int32_t)x) >> 15); }
 
-INLINE int32_t logit_of(uint32_t probability) { return linear_log(probability) - linear_log(65536 - probability); }
+INLINE int32_t logit_of(uint32_t probability) {
+    return linear_log(probability) - linear_log(65536 - probability);
+}
 
 /* squash[MAX_LOGIT + logit] is its probability. */
 static void build_squash(uint16_t *squash) {

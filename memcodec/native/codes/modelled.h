@@ -16,7 +16,8 @@ typedef struct {
 
 /* Rewrites tokens as symbols (context * tokens + token), in the decoder's order, and counts them.
    `follow` gives for each symbol the first symbol of the next context. */
-NOINLINE void follow_contexts(uint16_t *sequence, size_t n, const uint16_t *follow, uint32_t *counts) {
+NOINLINE void follow_contexts(uint16_t *sequence, size_t n, const uint16_t *follow,
+                              uint32_t *counts) {
     uint16_t round[ROUND];
 #define START(lane) size_t context##lane = 0;
     EACH_LANE(START)
@@ -25,17 +26,21 @@ NOINLINE void follow_contexts(uint16_t *sequence, size_t n, const uint16_t *foll
         uint16_t *out = sequence + done, *in = round;
         for (size_t lane = 0; lane < LANES; lane++) {
             size_t start = lane_start(size, lane);
-            memcpy(round + lane * LANE_LENGTH, out + start, 2 * (lane_start(size, lane + 1) - start));
+            memcpy(round + lane * LANE_LENGTH, out + start,
+                   2 * (lane_start(size, lane + 1) - start));
         }
-#define STEP(lane)                                          \
-    {                                                       \
+#define STEP(lane)                                              \
+    {                                                           \
         size_t symbol = context##lane + in[lane * LANE_LENGTH]; \
-        out[lane] = (uint16_t)symbol;                       \
-        counts[symbol]++;                                   \
-        context##lane = follow[symbol];                     \
+        out[lane] = (uint16_t)symbol;                           \
+        counts[symbol]++;                                       \
+        context##lane = follow[symbol];                         \
     }
-        for (; in < round + size / LANES; in++, out += LANES) { EACH_LANE(STEP) }
-#define ODD(lane) if (lane < size % LANES) STEP(lane)
+        for (; in < round + size / LANES; in++, out += LANES) {
+            EACH_LANE(STEP)
+        }
+#define ODD(lane) \
+    if (lane < size % LANES) STEP(lane)
         EACH_LANE(ODD)
     }
 #undef START
@@ -70,7 +75,7 @@ static unsigned fitting_table_log(const token_model *m, const uint32_t *counts) 
 static void write_modelled(writer *w, ints s, const token_model *m) {
     arena *a = w->arena;
     uint16_t *sequence = TAKE(a, uint16_t, s.n);
-    uint8_t *digits = TAKE(a, uint8_t, s.n * word_size(s));
+    uint8_t *digits = TAKE(a, uint8_t, s.n *word_size(s));
     bit_writer raw = {digits, 0, 0};
     if (raw_digits(m->tokens - 1, m->kept)) tokenise(s, m->centre, m->kept, sequence, &raw);
     else tokenise(s, m->centre, m->kept, sequence, NULL);
@@ -114,7 +119,8 @@ static unsigned read_tables(reader *r, const token_model *m, uint32_t *table) {
     for (unsigned context = 0; context < m->machine.contexts; context++) {
         unsigned tokens = get_weights(r, &position, m->tokens, weights);
         if (!tokens) weights[0] = 1, tokens = 1; /* a context that is never reached */
-        require(r, share_states(weights, tokens, m->table_log, states) && any_states(states, tokens));
+        require(r,
+                share_states(weights, tokens, m->table_log, states) && any_states(states, tokens));
         if (tokens > classified) classify_tokens(&m->machine, classified = tokens, class_of);
         build_decoder(states, tokens, m->table_log, class_of, m->machine.next[context],
                       table + (context << m->table_log));
@@ -136,7 +142,7 @@ static void pour_modelled(reader *r, outlet *o) {
     require(r, m.machine.contexts << m.table_log <= MAX_STATES);
     note(r, m.machine.contexts, m.kept);
     uint32_t *table = TAKE(r->arena, uint32_t, (size_t)m.machine.contexts << m.table_log);
-    bool rare = read_tables(r, &m, table) < KNOB("RARE", 6);
+    bool rare = read_tables(r, &m, table) < 6;
 
     size_t size = get_count(r, 1, (size_t)(r->end - r->at));
     ans_decoder d = {table, r->at, 0, {0}};
@@ -153,7 +159,9 @@ static void pour_modelled(reader *r, outlet *o) {
         decode_round(&d, part.n, entries);
 #define DETOKENISE(rare, wide) \
     detokenise(entries, r->at, position, m.centre, m.kept, rare, (ints){part.at, part.n, wide})
-        position = s.wide ? DETOKENISE(false, true) : rare ? DETOKENISE(true, false) : DETOKENISE(false, false);
+        position = s.wide ? DETOKENISE(false, true)
+                   : rare ? DETOKENISE(true, false)
+                          : DETOKENISE(false, false);
 #undef DETOKENISE
         require(r, d.position <= 8 * size);
         require_bits(r, position);

@@ -10,7 +10,8 @@ INLINE void put_short_fields(bit_writer *b, v8 fields, unsigned length) {
     v8 pairs = _mm256_or_si256(_mm256_blend_epi32(fields, ALL8(0), 0xaa), odd);
     v8 upper = _mm256_sllv_epi64(_mm256_srli_si256(pairs, 8), _mm256_set1_epi64x(2 * length));
     v8 fours = _mm256_or_si256(pairs, upper);
-    uint64_t first = (uint64_t)_mm256_extract_epi64(fours, 0), second = (uint64_t)_mm256_extract_epi64(fours, 2);
+    uint64_t first = (uint64_t)_mm256_extract_epi64(fours, 0),
+             second = (uint64_t)_mm256_extract_epi64(fours, 2);
     store64(b->at, first | second << 4 * length);
     store64(b->at + 8, second >> (64 - 4 * length));
     b->at += length;
@@ -18,8 +19,10 @@ INLINE void put_short_fields(bit_writer *b, v8 fields, unsigned length) {
 
 /* Like peek_fields, for fields that all lie within 16 bytes. */
 INLINE v8 peek_short_fields(const uint8_t *bytes, v8 starts) {
-    const v8 spread = _mm256_set_epi64x(0x0c0c0c0c08080808, 0x0404040400000000, 0x0c0c0c0c08080808, 0x0404040400000000);
-    v8 picks = _mm256_add_epi32(_mm256_shuffle_epi8(_mm256_srli_epi32(starts, 3), spread), ALL8(0x03020100));
+    const v8 spread = _mm256_set_epi64x(0x0c0c0c0c08080808, 0x0404040400000000, 0x0c0c0c0c08080808,
+                                        0x0404040400000000);
+    v8 picks = _mm256_add_epi32(_mm256_shuffle_epi8(_mm256_srli_epi32(starts, 3), spread),
+                                ALL8(0x03020100));
     v8 window = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)bytes));
     return _mm256_srlv_epi32(_mm256_shuffle_epi8(window, picks), _mm256_and_si256(starts, ALL8(7)));
 }
@@ -50,7 +53,8 @@ INLINE void unpack(const uint8_t *bytes, ints s, int64_t origin, unsigned length
     v8 excess = _mm256_sllv_epi32(ALL8(-1), ALL8(length));
     for (; !s.wide && i + 8 <= s.n; i += 8) {
         const uint8_t *group = bytes + i / 8 * length;
-        v8 x = _mm256_andnot_si256(excess, length < 16 ? peek_short_fields(group, starts) : peek_fields(group, starts));
+        v8 x = _mm256_andnot_si256(
+            excess, length < 16 ? peek_short_fields(group, starts) : peek_fields(group, starts));
         if (signs) {
             v8 sign = _mm256_srai_epi32(_mm256_slli_epi32(x, 31), 31);
             x = _mm256_xor_si256(_mm256_srli_epi32(x, 1), sign);
@@ -110,7 +114,8 @@ static ints begin_blocks(writer *w, ints s, int64_t centre) {
     ints lengths = take_ints(w->arena, (s.n + BLOCK - 1) / BLOCK, false);
     uint32_t *length = lengths.at;
     size_t whole = s.n / BLOCK;
-    for (size_t block = 0; block < whole; block++) length[block] = block_length(part_of(s, block * BLOCK, BLOCK), centre);
+    for (size_t block = 0; block < whole; block++)
+        length[block] = block_length(part_of(s, block * BLOCK, BLOCK), centre);
     if (s.n % BLOCK) length[whole] = block_length(part_of(s, whole * BLOCK, s.n % BLOCK), centre);
     return lengths;
 }
@@ -121,17 +126,20 @@ static void finish_blocks(writer *w, ints s, int64_t centre, ints lengths) {
         ints part = part_of(s, block * BLOCK, MIN(BLOCK, s.n - block * BLOCK));
         unsigned length = (unsigned)get(lengths, block);
         if (!length) continue;
-        if (part.n == BLOCK && !s.wide) pack(&bits, (ints){part.at, BLOCK, false}, centre, length, true);
+        if (part.n == BLOCK && !s.wide)
+            pack(&bits, (ints){part.at, BLOCK, false}, centre, length, true);
         else pack(&bits, part, centre, length, true);
     }
     close_bits(w, bits);
 }
 
-INLINE const uint8_t *unpack_blocks(const uint8_t *bytes, const uint32_t *lengths, int64_t centre, ints s) {
+INLINE const uint8_t *unpack_blocks(const uint8_t *bytes, const uint32_t *lengths, int64_t centre,
+                                    ints s) {
     size_t whole = s.n / BLOCK;
     for (size_t block = 0; block < whole; bytes += lengths[block++] * (BLOCK / 8))
         unpack(bytes, part_of(s, block * BLOCK, BLOCK), centre, lengths[block], true);
-    if (s.n % BLOCK) unpack(bytes, part_of(s, whole * BLOCK, s.n % BLOCK), centre, lengths[whole], true);
+    if (s.n % BLOCK)
+        unpack(bytes, part_of(s, whole * BLOCK, s.n % BLOCK), centre, lengths[whole], true);
     return bytes;
 }
 
@@ -140,14 +148,19 @@ static void pour_blocks(reader *r, outlet *o) {
     int64_t centre = get_signed(r);
     const uint32_t *lengths = read_new_stream(r, blocks, false).at;
     uint32_t longest = 0, sum = 0;
-    for (size_t block = 0; block < blocks; block++) longest = MAX(longest, lengths[block]), sum += lengths[block];
+    for (size_t block = 0; block < blocks; block++)
+        longest = MAX(longest, lengths[block]), sum += lengths[block];
     require(r, longest <= 8 * word_size(o->s));
     const uint8_t *bytes = r->at;
     skip_bits(r, (size_t)sum * BLOCK - (blocks * BLOCK - n) * lengths[blocks - 1]);
     for (size_t done = 0; done < n; done += PART) {
         ints part = next_part(o, done);
-        if (part.wide) bytes = unpack_blocks(bytes, lengths + done / BLOCK, centre, (ints){part.at, part.n, true});
-        else bytes = unpack_blocks(bytes, lengths + done / BLOCK, centre, (ints){part.at, part.n, false});
+        if (part.wide)
+            bytes =
+                unpack_blocks(bytes, lengths + done / BLOCK, centre, (ints){part.at, part.n, true});
+        else
+            bytes = unpack_blocks(bytes, lengths + done / BLOCK, centre,
+                                  (ints){part.at, part.n, false});
         hand_over(o, part);
     }
 }

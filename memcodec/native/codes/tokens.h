@@ -10,9 +10,7 @@
 
 enum { MAX_TOKENS = 1024, MAX_KEPT = 8 };
 
-INLINE unsigned raw_digits(unsigned token, unsigned kept) {
-    return MAX(token >> 1 >> kept, 1) - 1;
-}
+INLINE unsigned raw_digits(unsigned token, unsigned kept) { return MAX(token >> 1 >> kept, 1) - 1; }
 
 INLINE uint64_t least_magnitude(unsigned token, unsigned kept) {
     unsigned raw = raw_digits(token, kept);
@@ -45,15 +43,18 @@ INLINE void tokenise(ints s, int64_t centre, unsigned kept, uint16_t *tokens, bi
         v8 mark = _mm256_add_epi32(_mm256_sllv_epi32(raw, keep), head);
         v8 token = _mm256_sub_epi32(_mm256_add_epi32(mark, mark), sign);
         __m128i upper = _mm256_extracti128_si256(token, 1);
-        _mm_storeu_si128((__m128i *)(tokens + i), _mm_packus_epi32(_mm256_castsi256_si128(token), upper));
-        if (digits) put_fields(digits, _mm256_xor_si256(magnitude, _mm256_sllv_epi32(head, raw)), raw);
+        _mm_storeu_si128((__m128i *)(tokens + i),
+                         _mm_packus_epi32(_mm256_castsi256_si128(token), upper));
+        if (digits)
+            put_fields(digits, _mm256_xor_si256(magnitude, _mm256_sllv_epi32(head, raw)), raw);
     }
 #endif
     for (; i < s.n; i++) {
         int64_t distance = minus(s, get(s, i), centre);
         tokens[i] = (uint16_t)token_of(distance, kept);
         unsigned raw = raw_digits(tokens[i], kept);
-        if (digits) put_long_bits(digits, low_bits((uint64_t)(distance ^ distance >> 63), raw), raw);
+        if (digits)
+            put_long_bits(digits, low_bits((uint64_t)(distance ^ distance >> 63), raw), raw);
     }
 }
 

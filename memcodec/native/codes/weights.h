@@ -11,7 +11,7 @@ static void weigh(const uint32_t *counts, unsigned tokens, unsigned table_log, u
     for (unsigned t = 0; t < tokens; t++) total += counts[t];
     /* A step of s in a root costs s^2 / (6 ln 2) bits and saves log2 s, which is best at s^2 = 3.
        Nor is there use in steps much finer than the table's. */
-    float scale = MIN((float)KNOB("WS", 1.0 / 3), (float)(8 << table_log) / (float)total);
+    float scale = MIN(1.0f / 3, (float)(8 << table_log) / (float)total);
     for (unsigned t = 0; t < tokens; t++) {
         int weight = (int)(sqrtf((float)(int32_t)counts[t] * scale) + 0.5f);
         weights[t] = (uint8_t)(counts[t] ? MAX(weight, 1) : 0);
@@ -20,7 +20,8 @@ static void weigh(const uint32_t *counts, unsigned tokens, unsigned table_log, u
 
 /* Each token in use gets one of the table's states, and the other states go by what each token's
    share exceeds one. Returns false if the tokens outnumber the states. */
-static bool share_states(const uint8_t *weights, unsigned tokens, unsigned table_log, uint16_t *states) {
+static bool share_states(const uint8_t *weights, unsigned tokens, unsigned table_log,
+                         uint16_t *states) {
     int32_t total = 0, used = 0;
     for (unsigned t = 0; t < tokens; t++) total += weights[t] * weights[t], used += weights[t] > 0;
     if (used > 1 << table_log) return false;
@@ -60,7 +61,9 @@ INLINE unsigned get_golomb(reader *r, size_t *position, unsigned order) {
     return (unsigned)((head - 1) << order | low_bits(bits >> (2 * digits + 1), order));
 }
 
-INLINE unsigned order_after(unsigned weight) { return weight < 4 ? 0 : weight < 12 ? 1 : weight < 32 ? 2 : 3; }
+INLINE unsigned order_after(unsigned weight) {
+    return weight < 4 ? 0 : weight < 12 ? 1 : weight < 32 ? 2 : 3;
+}
 
 /* The positive tokens, then the negative: how many, then each weight's change from the last, with
    a run length after a zero. */

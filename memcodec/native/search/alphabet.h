@@ -17,7 +17,8 @@ INLINE bool fits_bitmap(ints s, bounds b) { return !s.wide && span_of(b) < 64 * 
 
 static alphabet mark_letters(arena *a, ints s, bounds b) {
     size_t words = (size_t)(span_of(b) / 64 + 1), count = 0;
-    alphabet l = {.low = b.low, .bitmap = TAKE_ZEROS(a, uint64_t, words), .before = TAKE(a, uint32_t, words)};
+    alphabet l = {
+        .low = b.low, .bitmap = TAKE_ZEROS(a, uint64_t, words), .before = TAKE(a, uint32_t, words)};
     const uint32_t *x = s.at, low = (uint32_t)b.low;
     if (span_of(b) < 8 * s.n) { /* a byte each is quicker, as no store waits for the last */
         uint8_t *mark = a->next, *seen = TAKE_ZEROS(a, uint8_t, 64 * words);
@@ -26,9 +27,11 @@ static alphabet mark_letters(arena *a, ints s, bounds b) {
             ((uint8_t *)l.bitmap)[i] = (uint8_t)(load64(seen + 8 * i) * 0x0102040810204080 >> 56);
         a->next = mark;
     } else {
-        for (size_t i = 0; i < s.n; i++) l.bitmap[(x[i] - low) / 64] |= (uint64_t)1 << (x[i] - low) % 64;
+        for (size_t i = 0; i < s.n; i++)
+            l.bitmap[(x[i] - low) / 64] |= (uint64_t)1 << (x[i] - low) % 64;
     }
-    for (size_t i = 0; i < words; i++) l.before[i] = (uint32_t)count, count += count_ones(l.bitmap[i]);
+    for (size_t i = 0; i < words; i++)
+        l.before[i] = (uint32_t)count, count += count_ones(l.bitmap[i]);
     l.letters = (ints){NULL, count, false}; /* spelled out only if wanted */
     return l;
 }
@@ -51,8 +54,10 @@ static ints sorted(arena *a, ints s, bounds b) {
         FOR_WIDTH(s, {
             const uword *from = s.at, low = (uword)b.low, mask = (1u << digit) - 1;
             for (size_t i = 0; i < s.n; i++) starts[(from[i] - low) >> shift & mask]++;
-            for (uint32_t i = 0, total = 0; i <= mask; i++) total += starts[i], starts[i] = total - starts[i];
-            for (size_t i = 0; i < s.n; i++) ((uword *)other.at)[starts[(from[i] - low) >> shift & mask]++] = from[i];
+            for (uint32_t i = 0, total = 0; i <= mask; i++)
+                total += starts[i], starts[i] = total - starts[i];
+            for (size_t i = 0; i < s.n; i++)
+                ((uword *)other.at)[starts[(from[i] - low) >> shift & mask]++] = from[i];
         });
         ints swap = s;
         s = other, other = swap;
@@ -64,14 +69,16 @@ static ints sorted(arena *a, ints s, bounds b) {
 INLINE uint32_t *slot_of(const alphabet *l, int64_t x, bool wide) {
     ints letters = {l->letters.at, 0, wide};
     size_t slot = (size_t)(scramble((uint64_t)x) >> (64 - l->slot_bits));
-    while (l->slots[slot] && get(letters, l->slots[slot] - 1) != x) slot = low_bits(slot + 1, l->slot_bits);
+    while (l->slots[slot] && get(letters, l->slots[slot] - 1) != x)
+        slot = low_bits(slot + 1, l->slot_bits);
     return l->slots + slot;
 }
 
 static void index_letters(arena *a, alphabet *l, unsigned slot_bits) {
     l->slot_bits = slot_bits;
     l->slots = TAKE_ZEROS(a, uint32_t, (size_t)1 << slot_bits);
-    for (size_t i = 0; i < l->letters.n; i++) *slot_of(l, get(l->letters, i), l->letters.wide) = (uint32_t)i + 1;
+    for (size_t i = 0; i < l->letters.n; i++)
+        *slot_of(l, get(l->letters, i), l->letters.wide) = (uint32_t)i + 1;
 }
 
 static alphabet hash_letters(arena *a, ints s, bounds b, size_t expected) {
@@ -86,7 +93,8 @@ static alphabet hash_letters(arena *a, ints s, bounds b, size_t expected) {
             if (*slot) continue;
             ((word *)l.letters.at)[l.letters.n] = x[i];
             *slot = (uint32_t)++l.letters.n;
-            if (l.letters.n >> (l.slot_bits - 1)) a->next = mark, index_letters(a, &l, l.slot_bits + 2);
+            if (l.letters.n >> (l.slot_bits - 1))
+                a->next = mark, index_letters(a, &l, l.slot_bits + 2);
         }
     });
     a->next = mark;
@@ -102,10 +110,12 @@ static ints ranks_in(arena *a, const alphabet *l, ints s) {
         const uint32_t *x = s.at, low = (uint32_t)l->low;
         for (size_t i = 0; i < s.n; i++) {
             uint32_t place = x[i] - low;
-            rank[i] = l->before[place / 64] + count_ones(low_bits(l->bitmap[place / 64], place % 64));
+            rank[i] =
+                l->before[place / 64] + count_ones(low_bits(l->bitmap[place / 64], place % 64));
         }
     } else {
-        FOR_WIDTH(s, for (size_t i = 0; i < s.n; i++) rank[i] = *slot_of(l, ((word *)s.at)[i], sizeof(word) == 8) - 1;);
+        FOR_WIDTH(s, for (size_t i = 0; i < s.n; i++) rank[i] =
+                         *slot_of(l, ((word *)s.at)[i], sizeof(word) == 8) - 1;);
     }
     return ranks;
 }
@@ -158,7 +168,8 @@ static ints order_by_frequency(arena *a, ints letters, ints ranks) {
     }
     for (uint32_t i = 0, total = 0; i < 64; i++) total += starts[i], starts[i] = total - starts[i];
     ints reordered = take_ints(a, letters.n, letters.wide);
-    for (size_t i = 0; i < letters.n; i++) set(reordered, counts[i] = starts[counts[i]]++, (uint64_t)get(letters, i));
+    for (size_t i = 0; i < letters.n; i++)
+        set(reordered, counts[i] = starts[counts[i]]++, (uint64_t)get(letters, i));
     for (size_t i = 0; i < ranks.n; i++) rank[i] = counts[rank[i]];
     return reordered;
 }

@@ -49,7 +49,8 @@ static lattice guess_lattice(arena *a, ints sample) {
     for (size_t k = 0; k < triples; k++) {
         const uint64_t *three = steps + k * (count / triples);
         uint64_t divisor = gcd(gcd(three[0], three[1]), three[2]);
-        if (divisor > 1 && divisor <= (sample.wide ? INT64_MAX / 2 : INT32_MAX / 2)) ballots[cast++] = divisor;
+        if (divisor > 1 && divisor <= (sample.wide ? INT64_MAX / 2 : INT32_MAX / 2))
+            ballots[cast++] = divisor;
     }
     lattice l = {(int64_t)elect(ballots, cast, true, &votes), 0};
     if (!l.divisor || votes * MIN((size_t)l.divisor, 6) < triples) return (lattice){0, 0};
@@ -73,27 +74,32 @@ static lattice guess_endings(ints sample) {
     for (unsigned divisor = 1000; divisor > 1 && total > sample.n / 3; divisor /= 10) {
         float saving = log2_of((float)divisor) - entropy_of(counts, divisor).bits / (float)total;
         if (saving > 0.5f && saving > most - 0.3f) best.divisor = divisor, most = MAX(most, saving);
-        for (unsigned rest = divisor / 10; rest < divisor; rest++) counts[rest % (divisor / 10)] += counts[rest];
+        for (unsigned rest = divisor / 10; rest < divisor; rest++)
+            counts[rest % (divisor / 10)] += counts[rest];
     }
     return best;
 }
 
 /* The price of quotients and remainders together; `perfect` if the sample has one remainder. */
-static float price_lattice(arena *a, ints sample, size_t n, lattice l, unsigned highest_order, bool *perfect) {
-    ints quotients = take_ints(a, sample.n, sample.wide), remainders = take_ints(a, sample.n, sample.wide);
+static float price_lattice(arena *a, ints sample, size_t n, lattice l, unsigned highest_order,
+                           bool *perfect) {
+    ints quotients = take_ints(a, sample.n, sample.wide),
+         remainders = take_ints(a, sample.n, sample.wide);
     divide(sample, l, quotients, remainders);
     *perfect = span_of(bounds_of(remainders)) == 0;
     float bits = survey_of(a, quotients, n, highest_order).bits;
     if (*perfect) return bits;
     survey rest = survey_of(a, remainders, n, MIN(highest_order, 1));
-    return bits + MIN(rest.bits, rest.by_order[0].bits - popular_saving(a, remainders, rest.by_order[0].centre));
+    return bits + MIN(rest.bits, rest.by_order[0].bits -
+                                     popular_saving(a, remainders, rest.by_order[0].centre));
 }
 
 /* How many low bits of a wide stream are noise: nearly every distance is several digits longer. */
 static unsigned noise_bits(arena *a, ints sample, const survey *v) {
     ints d = sample_differences(a, sample, v->order);
     size_t by_length[65] = {0}, shorter = 0;
-    for (size_t i = 0; i < d.n; i++) by_length[bit_length(zigzag(minus(d, get(d, i), v->by_order[v->order].centre)))]++;
+    for (size_t i = 0; i < d.n; i++)
+        by_length[bit_length(zigzag(minus(d, get(d, i), v->by_order[v->order].centre)))]++;
     unsigned length = 0;
     while ((shorter += by_length[length]) <= d.n / 200 + 1) length++;
     return length > 4 ? length - 4 : 0;

@@ -12,18 +12,22 @@ static double dot(const float *restrict x, const float *restrict y, size_t n) {
     float sums[FIT_WINDOW] = {0};
     for (size_t i = 0; i < n; i += FIT_WINDOW)
         for (size_t j = 0; j < FIT_WINDOW; j++) sums[j] += x[i + j] * y[i + j];
-    for (size_t j = 0; j < 8; j++) sums[j] = (sums[j] + sums[j + 8]) + (sums[j + 16] + sums[j + 24]);
+    for (size_t j = 0; j < 8; j++)
+        sums[j] = (sums[j] + sums[j + 8]) + (sums[j + 16] + sums[j + 24]);
     for (size_t j = 0; j < 4; j++) sums[j] += sums[j + 4];
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
-/* Solves the normal equations, of which g holds the upper triangle and, in column k, the right side. */
+/* Solves the normal equations, of which g holds the upper triangle and, in column k, the right
+ * side. */
 static void solve(double g[][MAX_FITTED + 1], unsigned k, float *solution) {
-    for (unsigned i = 0; i < k; i++) g[i][i] = g[i][i] * (1 + 1e-5) + 1e-9; /* float sums are no finer */
+    for (unsigned i = 0; i < k; i++)
+        g[i][i] = g[i][i] * (1 + 1e-5) + 1e-9; /* float sums are no finer */
     for (unsigned i = 0; i < k; i++) {
         double inverse = g[i][i] = g[i][i] > 1e-10 ? 1 / g[i][i] : 0;
         for (unsigned row = i + 1; row < k; row++)
-            for (unsigned column = row; column <= k; column++) g[row][column] -= g[i][row] * inverse * g[i][column];
+            for (unsigned column = row; column <= k; column++)
+                g[row][column] -= g[i][row] * inverse * g[i][column];
     }
     for (unsigned i = k; i--;) {
         double rest = g[i][k];
@@ -41,7 +45,8 @@ static float typical_size(const float *x, size_t n) {
 }
 
 /* columns[k] is predicted from the k before it. */
-static void fit_weights(arena *a, float **columns, unsigned k, size_t n, unsigned rounds, float *solution) {
+static void fit_weights(arena *a, float **columns, unsigned k, size_t n, unsigned rounds,
+                        float *solution) {
     float *restrict weight = TAKE(a, float, n), *restrict weighted = TAKE(a, float, n);
     /* With no misses yet, a row is weighed by the size of all its values. */
     memset(weight, 0, 4 * n);
@@ -53,12 +58,14 @@ static void fit_weights(arena *a, float **columns, unsigned k, size_t n, unsigne
             for (unsigned j = 0; j < k; j++)
                 for (size_t i = 0; i < n; i++) weight[i] -= solution[j] * columns[j][i];
         }
-        float inverse = 1 / (typical_size(weight, n) * (round ? (float)KNOB("CS", 1.5) : 0.5f));
-        for (size_t i = 0; i < n; i++) weight[i] = 1 / (1 + (weight[i] * inverse) * (weight[i] * inverse));
+        float inverse = 1 / (typical_size(weight, n) * (round ? 1.5f : 0.5f));
+        for (size_t i = 0; i < n; i++)
+            weight[i] = 1 / (1 + (weight[i] * inverse) * (weight[i] * inverse));
         double g[MAX_FITTED][MAX_FITTED + 1];
         for (unsigned row = 0; row < k; row++) {
             for (size_t i = 0; i < n; i++) weighted[i] = weight[i] * columns[row][i];
-            for (unsigned column = row; column <= k; column++) g[row][column] = dot(weighted, columns[column], n);
+            for (unsigned column = row; column <= k; column++)
+                g[row][column] = dot(weighted, columns[column], n);
         }
         solve(g, k, solution);
     }
@@ -95,7 +102,8 @@ static ints fit_taps(arena *a, ints s, windows w, size_t lag, unsigned rounds, t
         t->lag[t->count] = t->lag[j], t->weight[t->count++] = weight;
         for (size_t i = 0; i < n; i++) sums[i] += (uint32_t)weight * (whole[j][i] - origin);
     }
-    for (size_t i = 0; i < n; i++) sums[i] = whole[k][i] - origin - (uint32_t)((int32_t)sums[i] >> shift);
+    for (size_t i = 0; i < n; i++)
+        sums[i] = whole[k][i] - origin - (uint32_t)((int32_t)sums[i] >> shift);
     a->next = mark;
     return misses;
 }

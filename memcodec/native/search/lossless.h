@@ -13,7 +13,9 @@ static values probe(values v, void *room) {
     for (size_t start = 0; start < v.n; start += stride)
         for (size_t i = start; i < MIN(start + stride, v.n); i++) {
             double x = fabs(get_float(v, i));
-            if (!(x > 0 && x < INFINITY) || (probes.n && get_item(v, i) == get_item(probes, probes.n - 1))) continue;
+            if (!(x > 0 && x < INFINITY) ||
+                (probes.n && get_item(v, i) == get_item(probes, probes.n - 1)))
+                continue;
             set_item(probes, probes.n++, (uint64_t)get_item(v, i));
             break;
         }
@@ -35,8 +37,10 @@ static size_t decimal_bits(values probes, unsigned decimals, size_t *exact) {
     restore((ints){k, probes.n, true}, &m, restored);
     size_t bits = *exact = 0;
     for (size_t i = 0; i < probes.n; i++) {
-        uint64_t miss = zigzag((int64_t)((uint64_t)get_item(probes, i) - (uint64_t)get_item(restored, i)));
-        bits += bit_length(zigzag(k[i])) + (miss ? MIN(bit_length(miss), 8 * item_size(probes)) + 2 : 0);
+        uint64_t miss =
+            zigzag((int64_t)((uint64_t)get_item(probes, i) - (uint64_t)get_item(restored, i)));
+        bits += bit_length(zigzag(k[i])) +
+                (miss ? MIN(bit_length(miss), 8 * item_size(probes)) + 2 : 0);
         *exact += !miss;
     }
     return bits;
@@ -45,10 +49,12 @@ static size_t decimal_bits(values probes, unsigned decimals, size_t *exact) {
 /* The cheapest number of decimals from `least` up, or -1 if none saves bits on the floats' own. */
 static int choose_decimals(values probes, unsigned least, size_t margin) {
     bool finite;
-    unsigned zeros = trailing_zeros(finite_bits(probes, &finite) | (uint64_t)1 << mantissa_bits(probes));
+    unsigned zeros =
+        trailing_zeros(finite_bits(probes, &finite) | (uint64_t)1 << mantissa_bits(probes));
     size_t to_beat = probes.n * (mantissa_bits(probes) + 2) - probes.n * margin, exact = 0;
     int best = -1;
-    for (unsigned decimals = least; decimals <= MAX_DECIMALS && exact < MAX(probes.n, 1); decimals++) {
+    for (unsigned decimals = least; decimals <= MAX_DECIMALS && exact < MAX(probes.n, 1);
+         decimals++) {
         size_t bits = decimal_bits(probes, decimals, &exact);
         if (bits < to_beat || !probes.n) to_beat = bits, best = (int)decimals;
         if (!probes.n) break;
@@ -103,7 +109,8 @@ static size_t correction_bits(const mapped *m, values v, values *misfits, size_t
             bits += length ? length + 2 : 0;
             if (length < 8 || get_float(v, start + i) == 0) continue;
             if (++*long_ones, misfits->n < PROBES && (start + i >= next || misfits->n < PROBES / 4))
-                set_item(*misfits, misfits->n++, (uint64_t)get_item(v, start + i)), next = start + stride;
+                set_item(*misfits, misfits->n++, (uint64_t)get_item(v, start + i)),
+                    next = start + stride;
         }
     }
     return bits;
@@ -119,11 +126,16 @@ static mapped map_decimals(arena *a, values v, int decimals, bool thorough) {
         double room[PROBES];
         values misfits = {room, 0, v.element};
         size_t long_ones = 0, bits = correction_bits(&m, v, &misfits, &long_ones);
-        /* A few values with more decimals cost less as a lattice's remainders than as corrections. */
-        int more = round || long_ones < 4 + v.n / 4096 ? -1 : choose_decimals(misfits, (unsigned)decimals + 1, 10);
+        /* A few values with more decimals cost less as a lattice's remainders than as corrections.
+         */
+        int more = round || long_ones < 4 + v.n / 4096
+                       ? -1
+                       : choose_decimals(misfits, (unsigned)decimals + 1, 10);
         /* Ranks of the bits need no corrections, but their alphabet has every bit to store. */
         ints as_bits = {v.at, v.n, true};
-        if (more < 0 && v.element == MC_F64 && bits > v.n / 64 && 32 * estimate_letters(a, as_bits) < bits) break;
+        if (more < 0 && v.element == MC_F64 && bits > v.n / 64 &&
+            32 * estimate_letters(a, as_bits) < bits)
+            break;
         if (more < 0) return m;
         decimals = more;
     }
@@ -136,7 +148,8 @@ static mapped map_losslessly(arena *a, values v, bool thorough) {
     values probes = probe(v, room);
     int decimals = choose_decimals(probes, 0, 1);
     /* Short decimals such as whole numbers fit float32 too, and gain nothing by it. */
-    values narrow = v.element == MC_F64 && (decimals < 0 || decimals > 3) ? as_float32(a, v) : (values){0};
+    values narrow =
+        v.element == MC_F64 && (decimals < 0 || decimals > 3) ? as_float32(a, v) : (values){0};
     if (!narrow.n) return map_decimals(a, v, decimals, thorough);
     mapped m = map_decimals(a, narrow, choose_decimals(probe(narrow, room), 0, 1), thorough);
     m.widened = true;

@@ -13,7 +13,7 @@ typedef struct {
     ints corrections; /* likewise, or none */
     uint8_t *flags;   /* 1 for an exception; NULL until there is one */
     size_t flagged;
-    size_t unheld;    /* finite exceptions that the caller did not ask for */
+    size_t unheld; /* finite exceptions that the caller did not ask for */
 } mapped;
 
 static void flag(arena *a, mapped *m, size_t i) {
@@ -37,32 +37,40 @@ static void flag_kept(arena *a, mapped *m, values v, size_t start, values restor
 }
 
 /* Flags the values that come back further off than `bound`, or as infinity. */
-static void flag_strays(arena *a, mapped *m, const double *x, size_t start, values restored, double bound) {
+static void flag_strays(arena *a, mapped *m, const double *x, size_t start, values restored,
+                        double bound) {
     double room[BATCH];
     const double *y = as_doubles(restored, room);
     uint64_t strays = 0;
     bound = MIN(bound, DBL_MAX);
     for (size_t i = 0; i < restored.n; i++) strays |= !(fabs(x[i] - y[i]) <= bound);
     for (size_t i = 0; strays && i < restored.n; i++)
-        if (!(fabs(x[i] - y[i]) <= bound) && !is_flagged(m, start + i)) flag(a, m, start + i), m->unheld++;
+        if (!(fabs(x[i] - y[i]) <= bound) && !is_flagged(m, start + i))
+            flag(a, m, start + i), m->unheld++;
 }
 
 static void subtract_bits(values v, values restored, ints corrections) {
     FOR_WIDTH(corrections, FOR_ITEM(v, {
-        const uitem *restrict x = v.at, *restrict y = restored.at;
-        if ((sizeof(uitem) == 8) == (sizeof(uword) == 8))
-            for (size_t i = 0; i < v.n; i++) ((word *)corrections.at)[i] = (item)(uitem)(x[i] - y[i]);
-    }));
+                  const uitem *restrict x = v.at, *restrict y = restored.at;
+                  if ((sizeof(uitem) == 8) == (sizeof(uword) == 8))
+                      for (size_t i = 0; i < v.n; i++)
+                          ((word *)corrections.at)[i] = (item)(uitem)(x[i] - y[i]);
+              }));
 }
 
 /* Floats to multiples: within the grid's bound if there is a grid, else with corrections. Returns
    false if the integers must be wide and are not. */
 static bool map_multiples(arena *a, mapped *m, values v, const mc_grid *grid, values keep) {
-    double room[BATCH], restored_room[BATCH], largest = v.element == MC_F64 ? DBL_MAX : v.element == MC_F32 ? FLT_MAX : 65504;
-    bool can_overflow = (m->integers.wide ? LARGEST_MULTIPLE : INT32_MAX) * m->mapping.step >= largest;
+    double room[BATCH], restored_room[BATCH],
+        largest = v.element == MC_F64   ? DBL_MAX
+                  : v.element == MC_F32 ? FLT_MAX
+                                        : 65504;
+    bool can_overflow =
+        (m->integers.wide ? LARGEST_MULTIPLE : INT32_MAX) * m->mapping.step >= largest;
     bool can_stray = grid && (can_overflow || grid->bound < INFINITY);
     for (size_t start = 0; start < v.n; start += BATCH) {
-        values part = values_part(v, start, MIN(BATCH, v.n - start)), restored = {restored_room, part.n, v.element};
+        values part = values_part(v, start, MIN(BATCH, v.n - start)),
+               restored = {restored_room, part.n, v.element};
         ints k = part_of(m->integers, start, part.n);
         const double *x = as_doubles(part, room);
         bool all = quantise(x, &m->mapping, k);
@@ -113,11 +121,18 @@ static uint64_t finite_bits(values v, bool *all_finite) {
     return 0;
 }
 
+/* Every value as its bits, whatever they mean. */
+static mapped map_bits(arena *a, values v, unsigned zeros) {
+    bool wide = 8 * item_size(v) - zeros > 32;
+    mapped m = {.mapping = exact_mapping(zeros), .integers = take_ints(a, v.n, wide)};
+    map_exactly(v, zeros, m.integers);
+    return m;
+}
+
 static mapped map_float_bits(arena *a, values v) {
     bool all_finite;
     unsigned zeros = trailing_zeros(finite_bits(v, &all_finite) | (uint64_t)1 << mantissa_bits(v));
-    mapped m = {.mapping = exact_mapping(zeros), .integers = take_ints(a, v.n, 8 * item_size(v) - zeros > 32)};
-    map_exactly(v, zeros, m.integers);
+    mapped m = map_bits(a, v, zeros);
     for (size_t i = 0; !all_finite && i < v.n; i++)
         if (((uint64_t)get_item(v, i) & infinity_bits(v)) == infinity_bits(v)) flag(a, &m, i);
     return m;
@@ -130,7 +145,8 @@ static mapped map_integers(arena *a, values v, const mc_grid *grid, values keep)
         for (size_t i = 0; i < v.n; i++) beyond |= ((uint64_t *)v.at)[i] + 0x80000000;
         wide = beyond >> 32;
     }
-    mapped m = {.mapping = rounds ? grid_mapping(grid) : exact_mapping(0), .integers = take_ints(a, v.n, wide)};
+    mapped m = {.mapping = rounds ? grid_mapping(grid) : exact_mapping(0),
+                .integers = take_ints(a, v.n, wide)};
     if (rounds) quantise_whole(v, grid->whole_step, m.integers);
     else map_exactly(v, 0, m.integers);
     /* The least integer is off the grid, or it is NaT: far from the rest either way. */

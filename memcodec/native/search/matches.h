@@ -11,7 +11,7 @@ typedef struct {
 } matcher;
 
 /* About what a copy's gap, length and offset take. */
-INLINE float copy_bits(const matcher *m) { return (float)bit_length(m->s.n) + (float)KNOB("CB", 6); }
+INLINE float copy_bits(const matcher *m) { return (float)bit_length(m->s.n) + 6.0f; }
 
 static matcher new_matcher(ints s, price p) {
     return (matcher){s, p, p.bits > 11 ? 2 : p.bits > 7 ? 3 : p.bits > 4 ? 5 : 8};
@@ -23,7 +23,8 @@ static void hash_grams(const matcher *m, size_t start, size_t n, uint32_t *restr
         for (size_t j = 0; j < m->gram; j++) {
             const uword *x = (uword *)m->s.at + start + j;
             for (size_t i = 0; i < n; i++)
-                hashes[i] = (hashes[i] << 7 | hashes[i] >> 25) + ((uint32_t)x[i] ^ (uint32_t)((uint64_t)x[i] >> 32));
+                hashes[i] = (hashes[i] << 7 | hashes[i] >> 25) +
+                            ((uint32_t)x[i] ^ (uint32_t)((uint64_t)x[i] >> 32));
         }
     });
     for (size_t i = 0; i < n; i++) hashes[i] = (hashes[i] + 0x7f4a7c15u) * 0x9e3779b1u;
@@ -35,12 +36,13 @@ INLINE size_t match_length(ints s, size_t from, size_t at, size_t most) {
     return length;
 }
 
-/* What these values would cost as literals. Contexts make small distances cheap among their like. */
+/* What these values would cost as literals. Contexts make small distances cheap among their like.
+ */
 INLINE float literal_bits(const matcher *m, size_t at, size_t n) {
     float bits = 0;
     for (size_t i = at; i < at + n; i++) {
         unsigned length = bit_length(zigzag(minus(m->s, get(m->s, i), m->price.centre)));
-        bits += length ? MIN((float)length + (float)KNOB("LB", 2), m->price.bits + 3) : (float)KNOB("ZB", 0.2);
+        bits += length ? MIN((float)length + 2.0f, m->price.bits + 3) : 0.2f;
     }
     return bits;
 }
@@ -63,9 +65,11 @@ static float estimate_saving(arena *a, const matcher *m) {
             *slot = (uint32_t)at;
             size_t length = from ? match_length(m->s, from, at, MIN(LOOK, m->s.n - at)) : 0;
             if (length < m->gram) continue;
-            while (back < MIN(from, LOOK) && get(m->s, from - back - 1) == get(m->s, at - back - 1)) back++;
+            while (back < MIN(from, LOOK) && get(m->s, from - back - 1) == get(m->s, at - back - 1))
+                back++;
             length += back;
-            saving += MAX(literal_bits(m, at - back, length) - copy_bits(m), 0) / (float)(length - m->gram + 1);
+            saving += MAX(literal_bits(m, at - back, length) - copy_bits(m), 0) /
+                      (float)(length - m->gram + 1);
         }
     }
     a->next = mark;
@@ -76,10 +80,12 @@ static float estimate_saving(arena *a, const matcher *m) {
 static copies find_copies(arena *a, const matcher *m) {
     ints s = m->s;
     size_t end = s.n - m->gram, count = 0, literals_from = 0, offset = 1;
-    copies c = {take_ints(a, s.n / 2, false), take_ints(a, s.n / 2, false), take_ints(a, s.n / 2, false)};
+    copies c = {take_ints(a, s.n / 2, false), take_ints(a, s.n / 2, false),
+                take_ints(a, s.n / 2, false)};
     uint8_t *mark = a->next;
     unsigned bits = MIN(bit_length(s.n), 17);
-    uint32_t *latest = TAKE_ZEROS(a, uint32_t, (size_t)1 << bits), *earlier = TAKE(a, uint32_t, end);
+    uint32_t *latest = TAKE_ZEROS(a, uint32_t, (size_t)1 << bits),
+             *earlier = TAKE(a, uint32_t, end);
     for (size_t start = 0; start < end; start += 256) {
         size_t stop = MIN(start + 256, end);
         hash_grams(m, start, stop - start, earlier + start);
@@ -98,7 +104,8 @@ static copies find_copies(arena *a, const matcher *m) {
             if (rival >= length + (k > 0)) length = rival, from = rivals[k];
         }
         if (length < m->gram) continue;
-        while (start > literals_from && from && get(s, from - 1) == get(s, start - 1)) from--, start--, length++;
+        while (start > literals_from && from && get(s, from - 1) == get(s, start - 1))
+            from--, start--, length++;
         if (literal_bits(m, start, length) <= copy_bits(m)) {
             at = MAX(at, start + length - m->gram);
             continue;

@@ -19,7 +19,8 @@ static unsigned merge_tokens(uint32_t *counts, unsigned tokens, unsigned kept) {
 }
 
 /* Sets `kept`, and returns the bits a value and the number of tokens in use with it. */
-static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned length, token_model *m) {
+static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned length,
+                           token_model *m) {
     unsigned kept = MIN(MAX_KEPT, bit_length(sample.n) - 4);
     while (kept && (tokens_for(length, kept) > MAX_TOKENS || kept >= length)) kept--;
     uint32_t counts[MAX_TOKENS];
@@ -30,8 +31,8 @@ static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned len
         entropy e = entropy_of(counts, covered);
         float raw = raw_bits(counts, covered, kept);
         /* A token costs a weight in each table, and rare ones take more states than they earn. */
-        float each = (float)KNOB("TB", 3) * WEIGHT_BITS / (float)n + (float)KNOB("TP", 0.0004);
-        e.bits = (e.bits + raw) / (float)sample.n + each * (float)e.used + (raw > 0 ? (float)KNOB("RB", 0.004) : 0);
+        float each = 3.0f * WEIGHT_BITS / (float)n + 0.0004f;
+        e.bits = (e.bits + raw) / (float)sample.n + each * (float)e.used + (raw > 0 ? 0.004f : 0);
         if (e.bits < best.bits) best = e, m->kept = kept;
         if (!kept) return best;
     }
@@ -45,16 +46,20 @@ typedef struct {
     size_t n;
 } classes;
 
-static classes cut_classes(arena *a, const uint16_t *tokens, size_t n, unsigned kept, unsigned most) {
+static classes cut_classes(arena *a, const uint16_t *tokens, size_t n, unsigned kept,
+                           unsigned most) {
     uint32_t counts[MAX_TOKENS];
     unsigned covered = count_tokens(tokens, n, counts);
     classes c = {.cuts = {.by_sign = true}, .symbols = TAKE(a, uint8_t, n), .n = n};
     int64_t left = (int64_t)n, held = 0, levels = 0;
     for (unsigned t = 0; t < covered; t++) {
-        float middle = (float)least_magnitude(t, kept) + (float)((uint64_t)1 << raw_digits(t, kept)) / 2;
-        held += counts[t], levels += counts[t] * (int64_t)rough_digits(middle + (t & 1 ? 0.5f : -0.5f));
+        float middle =
+            (float)least_magnitude(t, kept) + (float)((uint64_t)1 << raw_digits(t, kept)) / 2;
+        held += counts[t],
+            levels += counts[t] * (int64_t)rough_digits(middle + (t & 1 ? 0.5f : -0.5f));
         /* The long distances are few and tell much, so the last classes are made small. */
-        int64_t to_come = most - c.cuts.cuts, share = to_come > 3 ? left / (to_come - 1) : left * 2 / 3;
+        int64_t to_come = most - c.cuts.cuts,
+                share = to_come > 3 ? left / (to_come - 1) : left * 2 / 3;
         bool last = t + 1 == covered || held == left;
         if (!last && (t & 1 || to_come == 1 || held < share * 3 / 4 || !held)) continue;
         c.level[c.cuts.cuts] = (int32_t)(levels / held);
@@ -71,7 +76,8 @@ static classes cut_classes(arena *a, const uint16_t *tokens, size_t n, unsigned 
 /* Contexts that follow a running mean of the lengths, which moves `rate` / 16 of the way to each
    new one. With `signs` each is split in two by the last sign. */
 static machine averaging_machine(const classes *c, unsigned steps, int32_t rate, bool signs) {
-    int32_t mean = c->level[c->symbols[0] >> 1], low = c->level[0], span = c->level[c->cuts.cuts] - low + 1;
+    int32_t mean = c->level[c->symbols[0] >> 1], low = c->level[0],
+            span = c->level[c->cuts.cuts] - low + 1;
     int32_t scale = (64 << 16) / span;
     uint32_t tally[64] = {0};
     size_t stride = c->n > 1024 ? c->n / 1024 * RUN : RUN, seen = 0;
@@ -81,8 +87,8 @@ static machine averaging_machine(const classes *c, unsigned steps, int32_t rate,
             tally[MAX(mean - low, 0) * scale >> 16]++;
         }
     int32_t first = 0, last = 63;
-    for (size_t passed = 0; (passed += tally[first]) < seen / (size_t)KNOB("Q0", 12);) first++;
-    for (size_t passed = 0; (passed += tally[last]) < seen / (size_t)KNOB("Q1", 15);) last--;
+    for (size_t passed = 0; (passed += tally[first]) < seen / 12;) first++;
+    for (size_t passed = 0; (passed += tally[last]) < seen / 15;) last--;
     int32_t from = low + first * span / 64, width = MAX((last + 1 - first) * span / 64, 1);
 
     machine m = c->cuts;
@@ -90,9 +96,11 @@ static machine averaging_machine(const classes *c, unsigned steps, int32_t rate,
     for (unsigned context = 0; context < m.contexts; context++)
         for (unsigned kind = 0; kind < class_count(&m); kind++) {
             float here = (float)(context >> signs);
-            float there = (float)(c->level[kind >> signs] - from) * (float)(steps - 1) / (float)width;
+            float there =
+                (float)(c->level[kind >> signs] - from) * (float)(steps - 1) / (float)width;
             int next = (int)(here + (there - here) * (float)rate / 16 + 0.5f);
-            m.next[context][kind] = (uint8_t)((unsigned)CLAMP(next, 0, (int)steps - 1) << signs | (kind & signs));
+            m.next[context][kind] =
+                (uint8_t)((unsigned)CLAMP(next, 0, (int)steps - 1) << signs | (kind & signs));
         }
     return m;
 }
@@ -105,7 +113,8 @@ static float price_machine(const classes *c, const machine *m) {
     memset(counts, 0, 4 * SYMBOLS * m->contexts);
     for (unsigned context = 0; context < m->contexts; context++)
         for (unsigned symbol = 0; symbol < SYMBOLS; symbol++)
-            follow[context * SYMBOLS + symbol] = (uint8_t)(m->next[context][symbol >> !m->by_sign] * SYMBOLS);
+            follow[context * SYMBOLS + symbol] =
+                (uint8_t)(m->next[context][symbol >> !m->by_sign] * SYMBOLS);
     size_t quarter = c->n / 4, context[4] = {0};
     for (size_t i = 0; i < quarter; i++)
         for (size_t lane = 0; lane < 4; lane++) {
@@ -113,57 +122,59 @@ static float price_machine(const classes *c, const machine *m) {
             counts[cell]++, context[lane] = follow[cell];
         }
     float bits = 0;
-    for (unsigned k = 0; k < m->contexts; k++) bits += entropy_of(counts + k * SYMBOLS, SYMBOLS).bits;
+    for (unsigned k = 0; k < m->contexts; k++)
+        bits += entropy_of(counts + k * SYMBOLS, SYMBOLS).bits;
     return bits / (float)(4 * quarter);
 }
 
-static machine choose_machine(arena *a, const uint16_t *tokens, size_t sampled, size_t n, unsigned kept, entropy plain) {
-    machine best = {.contexts = 1};
-    classes c = cut_classes(a, tokens, sampled, kept, n < 8192 ? 6 : 8);
-    if (!c.cuts.cuts) return best;
+typedef struct {
+    classes classes;
+    float each; /* what a context costs, in bits a value */
+    float least;
+    machine best;
+    int32_t rate;
+} machine_contest;
+
+static void try_machine(machine_contest *c, unsigned steps, int32_t rate, bool signs) {
+    machine m = averaging_machine(&c->classes, steps, rate, signs);
+    float bits = price_machine(&c->classes, &m) + c->each * (float)m.contexts;
+    if (bits < c->least) c->least = bits, c->best = m, c->rate = rate;
+}
+
+/* Small machines first, and larger ones of whichever kind gained. */
+static machine choose_machine(arena *a, const uint16_t *tokens, size_t sampled, size_t n,
+                              unsigned kept, entropy plain) {
+    machine_contest c = {cut_classes(a, tokens, sampled, kept, n < 8192 ? 6 : 8),
+                         .best.contexts = 1};
+    if (!c.classes.cuts.cuts) return c.best;
     /* A context costs its table, its row of the machine, and the time to build the table. */
-    float each = ((float)KNOB("CT", 0.8) * WEIGHT_BITS * (float)plain.used + (float)KNOB("CF", 50)) / (float)n + (float)KNOB("CP", 0.0005) * plain.bits;
-    float alone = price_machine(&c, &best), least = alone + each;
-    unsigned steps = 4;
-    int32_t rate = 8;
-    bool signs = false;
-#define TRY(its_steps, its_rate, its_signs)                                     \
-    {                                                                           \
-        machine m = averaging_machine(&c, its_steps, its_rate, its_signs);      \
-        float bits = price_machine(&c, &m) + each * (float)m.contexts;          \
-        if (bits < least) least = bits, best = m, steps = its_steps, rate = its_rate, signs = its_signs; \
-    }
-    TRY(4, (int32_t)KNOB("R0", 7), false)
-    TRY(2, 12, true)
-    if (best.contexts == 1) {
-        TRY(2, 8, false)
-        return best;
-    }
-    if (signs) {
-        TRY(4, 12, true)
-        TRY(4, 7, true)
+    c.each = (0.8f * WEIGHT_BITS * (float)plain.used + 50) / (float)n + 0.0005f * plain.bits;
+    c.least = price_machine(&c.classes, &c.best) + c.each;
+    try_machine(&c, 4, 7, false);
+    try_machine(&c, 2, 12, true);
+    bool signs = c.best.by_sign;
+    if (c.best.contexts == 1) {
+        try_machine(&c, 2, 8, false);
     } else {
-        TRY(8, (int32_t)KNOB("R1", 4), false)
-        TRY(8, (int32_t)KNOB("R2", 8), false)
+        try_machine(&c, signs ? 4 : 8, signs ? 12 : 4, signs);
+        try_machine(&c, signs ? 4 : 8, signs ? 7 : 8, signs);
     }
-    if (best.contexts == 8 && n >= KNOB("N16", 30000)) {
-        int32_t same = rate;
-        bool had_signs = signs;
-        TRY(8, same, true)
-        if (!had_signs) TRY(16, MAX(same - 1, 2), false)
+    if (c.best.contexts == 8 && n >= 30000) {
+        int32_t rate = c.rate;
+        try_machine(&c, 8, rate, true);
+        if (!signs) try_machine(&c, 16, rate - 1, false);
     }
-    (void)steps;
-#undef TRY
-    return best;
+    return c.best;
 }
 
 static token_model choose_token_model(arena *a, ints s, bounds b) {
     uint8_t *mark = a->next;
-    size_t wanted = CLAMP(s.n / (size_t)KNOB("MDIV", 8), (size_t)KNOB("MMIN", 2048), (size_t)KNOB("MMAX", 8192));
+    size_t wanted = CLAMP(s.n / 8, 2048, 8192);
     ints sample = s.n <= wanted ? s : gather(a, s, place_windows(s.n, 0, wanted, 2 * RUN), 0, 0);
     token_model m = {.centre = memory_centre(sample, s.n < 4096 ? 12 : 24)};
     m.centre = CLAMP(m.centre, b.low, b.high);
-    uint64_t furthest = MAX((uint64_t)b.high - (uint64_t)m.centre, (uint64_t)m.centre - (uint64_t)b.low);
+    uint64_t furthest =
+        MAX((uint64_t)b.high - (uint64_t)m.centre, (uint64_t)m.centre - (uint64_t)b.low);
     furthest = MIN(furthest, (uint64_t)(s.wide ? INT64_MAX : INT32_MAX));
     uint16_t *tokens = TAKE(a, uint16_t, sample.n);
     entropy plain = choose_kept(tokens, sample, s.n, bit_length(furthest), &m);
@@ -174,9 +185,9 @@ static token_model choose_token_model(arena *a, ints s, bounds b) {
         m.machine = choose_machine(a, tokens, sample.n, s.n, m.kept, plain);
     }
     /* Building a state takes about as long as decoding two values, and all should fit the cache. */
-    unsigned states_log = MIN(bit_length(s.n / (size_t)KNOB("TD", 6)), (unsigned)KNOB("TL", 13));
+    unsigned states_log = MIN(bit_length(s.n / 6), 13);
     unsigned wished = (unsigned)MAX((int)states_log - (int)bit_length(m.machine.contexts - 1), 0);
-    m.table_log = CLAMP(wished, MIN(bit_length(s.n), 7), plain.used > 100 ? MAX_TABLE_LOG : 11);
+    m.table_log = CLAMP(wished, MIN(bit_length(s.n), 7), plain.used > 100 ? MAX_TABLE_LOG : 11u);
     a->next = mark;
     return m;
 }

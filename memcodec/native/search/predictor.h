@@ -20,7 +20,8 @@ typedef struct {
 static void add_lag(taps *t, size_t lag, size_t reach) {
     unsigned at = 0;
     while (at < t->count && t->lag[at] < lag) at++;
-    if (!lag || lag > reach || t->count == MAX_FITTED || (at < t->count && t->lag[at] == lag)) return;
+    if (!lag || lag > reach || t->count == MAX_FITTED || (at < t->count && t->lag[at] == lag))
+        return;
     memmove(t->lag + at + 1, t->lag + at, 4 * (t->count++ - at));
     t->lag[at] = (uint32_t)lag;
 }
@@ -37,11 +38,15 @@ static taps series_lags(size_t season, size_t reach) {
 
 static taps grid_lags(neighbours g, size_t reach) {
     size_t r = g.row, p = g.plane;
-    const size_t flat[] = {1, 2, 3, r - 2, r - 1, r, r + 1, r + 2, 2 * r - 1, 2 * r, 2 * r + 1, 3 * r};
-    const size_t solid[] = {1, 2, r - 1, r, r + 1, 2 * r, p, p + 1, p + r, p + r + 1, p - 1, p - r, 2 * p, r + 2, p + 2, p + r - 1};
+    const size_t flat[] = {1,     2,     3,         r - 2, r - 1,     r,
+                           r + 1, r + 2, 2 * r - 1, 2 * r, 2 * r + 1, 3 * r};
+    const size_t solid[] = {1,     2,         r - 1, r,     r + 1, 2 * r, p,     p + 1,
+                            p + r, p + r + 1, p - 1, p - r, 2 * p, r + 2, p + 2, p + r - 1};
     taps t = {0};
-    if (p) for (size_t i = 0; i < sizeof solid / sizeof *solid; i++) add_lag(&t, solid[i], reach);
-    else for (size_t i = 0; i < sizeof flat / sizeof *flat; i++) add_lag(&t, flat[i], reach);
+    if (p)
+        for (size_t i = 0; i < sizeof solid / sizeof *solid; i++) add_lag(&t, solid[i], reach);
+    else
+        for (size_t i = 0; i < sizeof flat / sizeof *flat; i++) add_lag(&t, flat[i], reach);
     return t;
 }
 
@@ -65,12 +70,13 @@ static void enter_taps(contest *c, size_t lag, taps t, int64_t origin, float cha
     t.origin = (int32_t)origin;
     ints misses = fit_taps(c->arena, c->s, c->windows, lag, c->level == MC_BEST ? 3 : 2, &t);
     if (!t.count) return;
-    t.segmented = t.lag[t.count - 1] * (size_t)KNOB("SEG", 150) <= c->s.n;
+    t.segmented = t.lag[t.count - 1] * 150 <= c->s.n;
     enter(c, (predictor){.lag = lag, .taps = t}, misses, t.segmented ? charge : 2 * charge);
 }
 
 static void enter_difference(contest *c, size_t lag) {
-    enter(c, (predictor){.lag = lag}, gather(c->arena, c->s, c->windows, 0, lag), lag > 1 ? 0.01f : 0);
+    enter(c, (predictor){.lag = lag}, gather(c->arena, c->s, c->windows, 0, lag),
+          lag > 1 ? 0.01f : 0);
 }
 
 enum { HIGHEST_ORDER = 7 };
@@ -83,11 +89,13 @@ static void enter_differences(contest *c, predictor simple) {
         return;
     }
     ints terms[HIGHEST_ORDER];
-    for (size_t back = 0; back < HIGHEST_ORDER; back++) terms[back] = gather(c->arena, c->s, c->windows, back, 1);
+    for (size_t back = 0; back < HIGHEST_ORDER; back++)
+        terms[back] = gather(c->arena, c->s, c->windows, back, 1);
     for (size_t order = 2; order <= HIGHEST_ORDER; order++) {
         FOR_WIDTH(c->s, {
             for (size_t back = 0; back + order <= HIGHEST_ORDER; back++)
-                for (size_t i = 0; i < terms[0].n; i++) ((uword *)terms[back].at)[i] -= ((uword *)terms[back + 1].at)[i];
+                for (size_t i = 0; i < terms[0].n; i++)
+                    ((uword *)terms[back].at)[i] -= ((uword *)terms[back + 1].at)[i];
         });
         float before = c->to_beat;
         enter(c, simple, terms[0], 0);
@@ -100,15 +108,18 @@ static predictor simple_predictor(const survey *v) {
 }
 
 /* `thrifty` charges taps for their time. */
-static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours g, mc_level level, bool thrifty) {
+static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours g, mc_level level,
+                                  bool thrifty) {
     predictor simple = simple_predictor(v);
     if (g.plane > s.n / 2) g.plane = 0;
     if (g.row > s.n / 2 || g.row < 2) g.row = g.plane = 0;
-    if (s.n < 256 || (!g.row && thrifty && v->bits < KNOB("MINB", 0.8))) return simple;
+    if (s.n < 256 || (!g.row && thrifty && v->bits < 0.8f)) return simple;
     uint8_t *mark = a->next;
-    size_t season = g.row ? 0 : find_season(a, s), furthest = MAX(MAX(g.row, g.plane), MAX(season, 1));
+    size_t season = g.row ? 0 : find_season(a, s),
+           furthest = MAX(MAX(g.row, g.plane), MAX(season, 1));
     taps lags = g.row ? grid_lags(g, s.n * 3 / 4 - furthest) : series_lags(season, s.n / 4);
-    size_t reach = MAX(lags.lag[lags.count - 1] + furthest, HIGHEST_ORDER) + 1, wanted = sample_size(s.n) * (g.row || !thrifty ? 2 : 1) / (size_t)KNOB("FDIV", 1);
+    size_t reach = MAX(lags.lag[lags.count - 1] + furthest, HIGHEST_ORDER) + 1,
+           wanted = sample_size(s.n) * (g.row || !thrifty ? 2 : 1);
     contest c = {a, s, place_windows(s.n, reach, wanted, FIT_WINDOW), level, simple, INFINITY};
 
     enter_differences(&c, simple);
@@ -118,10 +129,10 @@ static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours 
     if (s.wide) {
         c.best.again |= c.best.lag > 1;
     } else {
-        float charge = !thrifty || g.row ? 0.002f : (float)KNOB("CHARGE", 0.015);
+        float charge = !thrifty || g.row ? 0.002f : 0.015f;
         size_t lag = MAX(c.best.lag, 1);
-        bool on_values = v->by_order[0].bits < v->by_order[1].bits + KNOB("ONV", 1.0);
-        if (g.row || c.best.lag || !thrifty || season || KNOB("BOTH", 0)) enter_taps(&c, lag, lags, 0, charge);
+        bool on_values = v->by_order[0].bits < v->by_order[1].bits + 1.0f;
+        if (g.row || c.best.lag || !thrifty || season) enter_taps(&c, lag, lags, 0, charge);
         if (g.row && lag != furthest) enter_taps(&c, furthest, lags, 0, charge);
         if (lag > 1 && (g.row || !thrifty)) enter_taps(&c, 1, lags, 0, charge);
         if (on_values || !thrifty) enter_taps(&c, 0, lags, v->by_order[0].centre, charge);

@@ -35,7 +35,8 @@ static unsigned count_tokens(const uint16_t *tokens, size_t n, uint32_t *counts)
     uint16_t highest = 0;
     for (size_t i = 0; i < n; i++) highest = MAX(highest, tokens[i]);
     unsigned covered = (highest | 1u) + 1;
-    uint32_t other[MAX_TOKENS]; /* two tallies, so that a run of one token does not wait on itself */
+    uint32_t
+        other[MAX_TOKENS]; /* two tallies, so that a run of one token does not wait on itself */
     memset(counts, 0, 4 * covered), memset(other, 0, 4 * covered);
     for (size_t i = 0; i + 1 < n; i += 2) counts[tokens[i]]++, other[tokens[i + 1]]++;
     if (n & 1) counts[tokens[n - 1]]++;
@@ -50,7 +51,8 @@ typedef struct {
 } entropy;
 
 static entropy entropy_of(const uint32_t *counts, size_t cells) {
-    int32_t total = 0, used = 0, once = 0, sum = 0; /* integer sums come out the same in any order */
+    int32_t total = 0, used = 0, once = 0,
+            sum = 0; /* integer sums come out the same in any order */
     for (size_t i = 0; i < cells; i++) total += (int32_t)counts[i];
     if (!total) return (entropy){0, 0, 0};
     float whole = log2_of((float)total);
@@ -87,7 +89,8 @@ static price price_of(arena *a, ints sample, size_t n) {
     tokenise(sample, p.centre, kept, tokens, NULL);
     unsigned covered = count_tokens(tokens, sample.n, counts);
     entropy e = entropy_of(counts, covered);
-    p.bits = (e.bits + raw_bits(counts, covered, kept)) / (float)sample.n + WEIGHT_BITS * (float)e.used / (float)n;
+    p.bits = (e.bits + raw_bits(counts, covered, kept)) / (float)sample.n +
+             WEIGHT_BITS * (float)e.used / (float)n;
     p.at_centre = (float)counts[0] / (float)sample.n;
     a->next = mark;
     return p;
@@ -106,7 +109,8 @@ static survey survey_of(arena *a, ints sample, size_t n, unsigned highest_order)
         uint8_t *mark = a->next;
         v.by_order[order].bits = INFINITY;
         /* A second difference wins only where the first won by far. */
-        if (order > highest_order || (order == 2 && v.by_order[1].bits + 0.5f > v.by_order[0].bits)) continue;
+        if (order > highest_order || (order == 2 && v.by_order[1].bits + 0.5f > v.by_order[0].bits))
+            continue;
         v.by_order[order] = price_of(a, sample_differences(a, sample, order), n);
         if (v.by_order[order].bits < v.bits) v.bits = v.by_order[order].bits, v.order = order;
         a->next = mark;
@@ -125,7 +129,8 @@ static float popular_saving(arena *a, ints sample, int64_t centre) {
     count_tokens(tokens, sample.n, counts);
     size_t n = 0;
     for (size_t i = 0; i < sample.n; i++) {
-        tokens[n] = tokens[i], slots[n] = (uint16_t)(scramble((uint64_t)get(sample, i)) >> (64 - bits));
+        tokens[n] = tokens[i],
+        slots[n] = (uint16_t)(scramble((uint64_t)get(sample, i)) >> (64 - bits));
         n += tokens[i] >= 32; /* the others have no raw digits */
     }
     for (size_t i = 0; i < n; i++) tally[slots[i]] += tally[slots[i]] < 255;

@@ -18,7 +18,8 @@ static block_price price_blocks(ints sample) {
     block_price p = {memory_centre(sample, 4), 0, 0};
     for (size_t start = 0; start < sample.n; start += BLOCK)
         p.bits += block_length(part_of(sample, start, BLOCK), p.centre);
-    FOR_WIDTH(sample, for (size_t i = 0; i < sample.n; i++) p.at_centre += ((word *)sample.at)[i] == (word)p.centre;);
+    FOR_WIDTH(sample, for (size_t i = 0; i < sample.n; i++) p.at_centre +=
+                      ((word *)sample.at)[i] == (word)p.centre;);
     return p;
 }
 
@@ -29,7 +30,7 @@ static void write_in_blocks(writer *w, ints s, bool outermost) {
         block_price of_steps = price_blocks(gather(w->arena, s, places, 0, 1));
         if (of_steps.bits < p.bits) p = of_steps, s = write_difference(w, s, 1);
     }
-    if (outermost && p.at_centre > places.count * BLOCK * KNOB("FTHIN", 0.9)) {
+    if (outermost && p.at_centre > places.count * BLOCK * 0.9f) {
         sparse thinned = write_sparse(w, s, p.centre);
         write_quickly(w, thinned.gaps, false);
         write_quickly(w, thinned.others, false);
@@ -45,8 +46,10 @@ static void write_quickly(writer *w, ints s, bool outermost) {
     uint8_t *start = w->at, *mark = w->arena->next;
     if (s.n > 2 * BLOCK) {
         bounds b = s.wide ? bounds_of(s) : (bounds){0, 0};
-        write_in_blocks(w, s.wide && span_of(b) <= UINT32_MAX ? write_narrow(w, s, b) : s, outermost);
+        write_in_blocks(w, s.wide && span_of(b) <= UINT32_MAX ? write_narrow(w, s, b) : s,
+                        outermost);
     }
-    if (w->at == start || (size_t)(w->at - start) > s.n * word_size(s)) w->at = start, write_fixed(w, s, bounds_of(s));
+    if (w->at == start || (size_t)(w->at - start) > s.n * word_size(s))
+        w->at = start, write_fixed(w, s, bounds_of(s));
     w->arena->next = mark;
 }

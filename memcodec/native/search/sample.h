@@ -19,10 +19,11 @@ static windows place_windows(size_t n, size_t reach, size_t wanted, size_t lengt
 
 /* Jittered, so that the windows do not fall in step with a season. */
 INLINE size_t window_start(windows w, size_t k) {
-    return w.first + k * w.stride + (size_t)((scramble(k + 1) >> 32) * (w.stride - w.length + 1) >> 32);
+    return w.first + k * w.stride +
+           (size_t)((scramble(k + 1) >> 32) * (w.stride - w.length + 1) >> 32);
 }
 
-INLINE size_t sample_size(size_t n) { return CLAMP(n / (size_t)KNOB("SDIV", 20), (size_t)KNOB("SMIN", 1024), (size_t)KNOB("SMAX", 3072)); }
+INLINE size_t sample_size(size_t n) { return CLAMP(n / 20, 1024, 3072); }
 
 /* The windows' values `back` places earlier, less the values `lag` before those unless it is 0. */
 static ints gather(arena *a, ints s, windows w, size_t back, size_t lag) {
@@ -50,7 +51,9 @@ static ints sample_differences(arena *a, ints sample, unsigned order) {
             const uword *restrict x = (uword *)sample.at + k * (LEAD + WINDOW);
             uword *restrict d = (uword *)out.at + k * WINDOW;
             for (size_t i = 0; i < WINDOW; i++)
-                d[i] = order == 0 ? x[i + 2] : order == 1 ? x[i + 2] - x[i + 1] : x[i + 2] - 2 * x[i + 1] + x[i];
+                d[i] = order == 0   ? x[i + 2]
+                       : order == 1 ? x[i + 2] - x[i + 1]
+                                    : x[i + 2] - 2 * x[i + 1] + x[i];
         }
     });
     return out;

@@ -21,7 +21,7 @@ static void steps_around(ints s, size_t start, size_t reach, size_t n, float *re
    lag is scored on a few values, and the short and the promising ones on more. */
 static size_t find_season(arena *a, ints s) {
     enum { SHORT = 32, FINALISTS = SHORT + 24, PLACES = 6, EACH = 8 };
-    size_t reach = MIN(s.n / (size_t)KNOB("RDIV", 8), 2048);
+    size_t reach = MIN(s.n / 8, 2048);
     if (reach < 8) return 0;
     uint8_t *mark = a->next;
     int32_t *restrict scores = TAKE_ZEROS(a, int32_t, reach); /* for lag reach - i */
@@ -40,7 +40,8 @@ static size_t find_season(arena *a, ints s) {
     for (size_t from = 0; from + SHORT < reach; from += stretch) {
         size_t to = MIN(from + stretch, reach - SHORT);
         int32_t least = INT32_MAX; /* a score above, and a place below, in one number */
-        for (size_t i = from; i < to; i++) least = MIN(least, (scores[i] << 11) + (int32_t)(2047 - i));
+        for (size_t i = from; i < to; i++)
+            least = MIN(least, (scores[i] << 11) + (int32_t)(2047 - i));
         lags[count++] = reach - (2047 - (size_t)(least & 2047));
     }
     w = place_windows(s.n, reach + 1, MIN(sample_size(s.n) / 2, 768), FIT_WINDOW);
@@ -60,9 +61,12 @@ static size_t find_season(arena *a, ints s) {
         if (totals[j] < totals[best]) best = j;
     }
     /* Multiples of a season score alike, and the season itself starts sooner. */
-    int32_t points = (int32_t)(w.count * FIT_WINDOW), lead = (int32_t)(all / (int64_t)count) - totals[best];
+    int32_t points = (int32_t)(w.count * FIT_WINDOW),
+            lead = (int32_t)(all / (int64_t)count) - totals[best];
     for (size_t j = 0, winner = best; j < count; j++)
-        if (lags[j] < lags[best] && lags[winner] % lags[j] == 0 && totals[j] < totals[winner] + lead / 6) best = j;
+        if (lags[j] < lags[best] && lags[winner] % lags[j] == 0 &&
+            totals[j] < totals[winner] + lead / 6)
+            best = j;
     a->next = mark;
-    return lead > (int32_t)KNOB("LEAD", 60) * points ? lags[best] : 0;
+    return lead > 60 * points ? lags[best] : 0;
 }

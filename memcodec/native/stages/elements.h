@@ -20,18 +20,21 @@ INLINE values take_values(arena *a, size_t n, mc_element element) {
     return (values){take_bytes(a, n * mc_element_size(element)), n, element};
 }
 
-/* Compiles the body for each size of item, with `item` and `uitem` as integer types of that size. */
-#define ITEM_CASE(bits, ...)                  \
-    case bits / 8: {                          \
-        typedef int##bits##_t item;           \
-        typedef uint##bits##_t uitem;         \
-        (void)sizeof(item[sizeof(uitem)]);    \
-        __VA_ARGS__                           \
+/* Compiles the body for each size of item, with `item` and `uitem` as integer types of that size.
+ */
+#define ITEM_CASE(bits, ...)               \
+    case bits / 8: {                       \
+        typedef int##bits##_t item;        \
+        typedef uint##bits##_t uitem;      \
+        (void)sizeof(item[sizeof(uitem)]); \
+        __VA_ARGS__                        \
     } break;
-#define FOR_ITEM(v, ...)                                               \
-    switch (item_size(v)) {                                            \
-        ITEM_CASE(8, __VA_ARGS__) ITEM_CASE(16, __VA_ARGS__)           \
-        ITEM_CASE(32, __VA_ARGS__) ITEM_CASE(64, __VA_ARGS__)          \
+#define FOR_ITEM(v, ...)           \
+    switch (item_size(v)) {        \
+        ITEM_CASE(8, __VA_ARGS__)  \
+        ITEM_CASE(16, __VA_ARGS__) \
+        ITEM_CASE(32, __VA_ARGS__) \
+        ITEM_CASE(64, __VA_ARGS__) \
     }
 
 /* An item's bits, with its top bit extended. */
@@ -40,7 +43,9 @@ INLINE int64_t get_item(values v, size_t i) {
     return 0;
 }
 
-INLINE void set_item(values v, size_t i, uint64_t bits) { FOR_ITEM(v, ((uitem *)v.at)[i] = (uitem)bits;) }
+INLINE void set_item(values v, size_t i, uint64_t bits) {
+    FOR_ITEM(v, ((uitem *)v.at)[i] = (uitem)bits;)
+}
 
 INLINE unsigned mantissa_bits(values floats) {
     return floats.element == MC_F64 ? 52 : floats.element == MC_F32 ? 23 : 10;
@@ -48,8 +53,8 @@ INLINE unsigned mantissa_bits(values floats) {
 
 /* The bits of infinity; a magnitude from there up is not finite. */
 INLINE uint64_t infinity_bits(values floats) {
-    return low_bits(~(uint64_t)0, 8 * (unsigned)item_size(floats) - 1) >> mantissa_bits(floats)
-           << mantissa_bits(floats);
+    return low_bits(~(uint64_t)0, 8 * (unsigned)item_size(floats) - 1) >>
+           mantissa_bits(floats) << mantissa_bits(floats);
 }
 
 static double half_to_double(uint16_t half) {
@@ -79,7 +84,9 @@ INLINE double get_float(values v, size_t i) {
 /* The floats as doubles: themselves, or a copy in `room`. */
 static const double *as_doubles(values v, double *restrict room) {
     if (v.element == MC_F64) return v.at;
-    if (v.element == MC_F32) for (size_t i = 0; i < v.n; i++) room[i] = ((float *)v.at)[i];
-    else for (size_t i = 0; i < v.n; i++) room[i] = half_to_double(((uint16_t *)v.at)[i]);
+    if (v.element == MC_F32)
+        for (size_t i = 0; i < v.n; i++) room[i] = ((float *)v.at)[i];
+    else
+        for (size_t i = 0; i < v.n; i++) room[i] = half_to_double(((uint16_t *)v.at)[i]);
     return room;
 }

@@ -64,12 +64,14 @@ static void put_back(const exceptions *e, bool closed, values v) {
     for (size_t run = 0; run < e->gaps.n; run++) {
         size_t gap = (size_t)get(e->gaps, run), length = (size_t)get(e->lengths, run);
         if (closed)
-            memmove(values_part(v, at, 0).at, values_part(v, at + e->bits.n - done, 0).at, gap * item_size(v));
+            memmove(values_part(v, at, 0).at, values_part(v, at + e->bits.n - done, 0).at,
+                    gap * item_size(v));
         at += gap;
-        FOR_ITEM(v, for (size_t i = 0; i < length; i++) {
-            uitem bits = (uitem)get(e->bits, done + i);
-            ((uitem *)v.at)[at + i] = v.element == MC_BOOL ? bits != 0 : bits;
-        })
+        FOR_ITEM(
+            v, for (size_t i = 0; i < length; i++) {
+                uitem bits = (uitem)get(e->bits, done + i);
+                ((uitem *)v.at)[at + i] = v.element == MC_BOOL ? bits != 0 : bits;
+            })
         at += length, done += length;
     }
 }

@@ -13,8 +13,8 @@ enum { MAX_DECIMALS = 21 };
 
 typedef struct {
     unsigned kind;
-    unsigned digits;     /* MAP_EXACT: low bits that are zero in every float. MAP_DECIMAL: decimals */
-    double step, rest;   /* a float step is the sum of these two, good to 106 bits */
+    unsigned digits;   /* MAP_EXACT: low bits that are zero in every float. MAP_DECIMAL: decimals */
+    double step, rest; /* a float step is the sum of these two, good to 106 bits */
     uint64_t whole_step;
 } mapping;
 
@@ -64,18 +64,22 @@ static bool quantise(const double *x, const mapping *m, ints k) {
         const __m256d factor = _mm256_set1_pd(whole), rounder = _mm256_set1_pd(ROUNDER);
         v8 misfit = ALL8(0);
         for (; i + 8 <= k.n; i += 8) {
-            __m256 first = _mm256_castpd_ps(_mm256_fmadd_pd(_mm256_loadu_pd(x + i), factor, rounder));
-            __m256 second = _mm256_castpd_ps(_mm256_fmadd_pd(_mm256_loadu_pd(x + i + 4), factor, rounder));
+            __m256 first =
+                _mm256_castpd_ps(_mm256_fmadd_pd(_mm256_loadu_pd(x + i), factor, rounder));
+            __m256 second =
+                _mm256_castpd_ps(_mm256_fmadd_pd(_mm256_loadu_pd(x + i + 4), factor, rounder));
             v8 low = _mm256_castps_si256(_mm256_shuffle_ps(first, second, 0x88));
             v8 high = _mm256_castps_si256(_mm256_shuffle_ps(first, second, 0xdd));
-            v8 fits = _mm256_cmpeq_epi32(_mm256_add_epi32(high, _mm256_srli_epi32(low, 31)), ALL8(double_bits(ROUNDER) >> 32));
+            v8 fits = _mm256_cmpeq_epi32(_mm256_add_epi32(high, _mm256_srli_epi32(low, 31)),
+                                         ALL8(double_bits(ROUNDER) >> 32));
             low = _mm256_blendv_epi8(ALL8(INT32_MIN), low, fits);
             misfit = _mm256_min_epi32(misfit, low);
             STORE8((int32_t *)k.at + i, _mm256_permute4x64_epi64(low, 0xd8));
         }
         all = !lanes_of(_mm256_cmpeq_epi32(misfit, ALL8(INT32_MIN)));
     }
-    const __m256d sign = _mm256_set1_pd(-0.0), step = _mm256_set1_pd(m->step), rest = _mm256_set1_pd(m->rest);
+    const __m256d sign = _mm256_set1_pd(-0.0), step = _mm256_set1_pd(m->step),
+                  rest = _mm256_set1_pd(m->rest);
     __m128i least = _mm_setzero_si128();
     for (; !k.wide && i + 4 <= k.n; i += 4) {
         __m256d value = _mm256_loadu_pd(x + i), t = _mm256_mul_pd(value, _mm256_set1_pd(inverse));
@@ -83,7 +87,8 @@ static bool quantise(const double *x, const mapping *m, ints k) {
         __m256d beyond = _mm256_fnmadd_pd(half, rest, _mm256_fnmadd_pd(half, step, value));
         __m256d noise = _mm256_andnot_pd(sign, _mm256_mul_pd(value, _mm256_set1_pd(0x1p-100)));
         __m256d clear = _mm256_cmp_pd(_mm256_andnot_pd(sign, beyond), noise, _CMP_GT_OQ);
-        __m256d nudge = _mm256_or_pd(_mm256_and_pd(sign, beyond), _mm256_and_pd(clear, _mm256_set1_pd(0.25)));
+        __m256d nudge =
+            _mm256_or_pd(_mm256_and_pd(sign, beyond), _mm256_and_pd(clear, _mm256_set1_pd(0.25)));
         __m128i four = _mm256_cvtpd_epi32(_mm256_add_pd(half, nudge)); /* the least, if too large */
         _mm_storeu_si128((__m128i *)((int32_t *)k.at + i), four);
         least = _mm_min_epi32(least, four);
@@ -101,23 +106,28 @@ static bool quantise(const double *x, const mapping *m, ints k) {
 
 /* A float's bits as an integer that rises with it. */
 INLINE int64_t ordered_bits(int64_t bits, values floats, unsigned zeros) {
-    return (int64_t)(low_bits((uint64_t)bits, 8 * (unsigned)item_size(floats) - 1) >> zeros) ^ bits >> 63;
+    return (int64_t)(low_bits((uint64_t)bits, 8 * (unsigned)item_size(floats) - 1) >> zeros) ^
+           bits >> 63;
 }
 
 /* MAP_EXACT. The stream is wide enough. */
 static void map_exactly(values v, unsigned zeros, ints k) {
     bool is_signed = v.element >= MC_I8 && v.element <= MC_I64;
     FOR_WIDTH(k, FOR_ITEM(v, {
-        const item *restrict x = v.at;
-        word *restrict out = k.at;
-        const item magnitude = (item)((uitem)-1 >> 1);
-        if (is_float(v))
-            for (size_t i = 0; i < v.n; i++)
-                out[i] = (word)((x[i] & magnitude) >> zeros ^ x[i] >> (8 * sizeof(item) - 1));
-        else if (v.element == MC_BOOL) for (size_t i = 0; i < v.n; i++) out[i] = x[i] != 0;
-        else if (is_signed) for (size_t i = 0; i < v.n; i++) out[i] = (word)x[i];
-        else for (size_t i = 0; i < v.n; i++) out[i] = (word)(uitem)x[i];
-    }));
+                  const item *restrict x = v.at;
+                  word *restrict out = k.at;
+                  const item magnitude = (item)((uitem)-1 >> 1);
+                  if (is_float(v))
+                      for (size_t i = 0; i < v.n; i++)
+                          out[i] =
+                              (word)((x[i] & magnitude) >> zeros ^ x[i] >> (8 * sizeof(item) - 1));
+                  else if (v.element == MC_BOOL)
+                      for (size_t i = 0; i < v.n; i++) out[i] = x[i] != 0;
+                  else if (is_signed)
+                      for (size_t i = 0; i < v.n; i++) out[i] = (word)x[i];
+                  else
+                      for (size_t i = 0; i < v.n; i++) out[i] = (word)(uitem)x[i];
+              }));
 }
 
 /* Integers to their nearest multiples, ties to even. One whose multiple is outside its dtype is
@@ -149,7 +159,8 @@ static void restore_multiples(ints k, const mapping *m, values v) {
         else if (v.element == MC_F32)
             for (size_t i = 0; i < k.n; i++) floats[i] = (float)multiple((double)x[i], step, rest);
         else
-            for (size_t i = 0; i < k.n; i++) halves[i] = double_to_half(multiple((double)x[i], step, rest));
+            for (size_t i = 0; i < k.n; i++)
+                halves[i] = double_to_half(multiple((double)x[i], step, rest));
     });
 }
 
@@ -158,7 +169,8 @@ static void restore_multiples(ints k, const mapping *m, values v) {
 static void widen_to_grid(values singles, const mc_grid *grid, double *restrict out) {
     const float *restrict x = singles.at;
     double step = grid->step, rest = grid->step_rest, inverse = 1 / step;
-    for (size_t i = 0; i < singles.n; i++) out[i] = multiple((x[i] * inverse + ROUNDER) - ROUNDER, step, rest);
+    for (size_t i = 0; i < singles.n; i++)
+        out[i] = multiple((x[i] * inverse + ROUNDER) - ROUNDER, step, rest);
 }
 
 /* The inverse of every mapping. */
@@ -172,16 +184,20 @@ static void restore(ints k, const mapping *m, values v) {
     }
     unsigned zeros = m->digits;
     FOR_WIDTH(k, FOR_ITEM(v, {
-        const word *restrict x = k.at;
-        uitem *restrict out = v.at;
-        const uitem top = (uitem)((uitem)1 << (8 * sizeof(item) - 1)), step = (uitem)m->whole_step;
-        if (is_float(v))
-            for (size_t i = 0; i < k.n; i++) {
-                word sign = x[i] >> (8 * sizeof(word) - 1);
-                out[i] = (uitem)((uitem)(x[i] ^ sign) << zeros | ((uitem)sign & top));
-            }
-        else if (v.element == MC_BOOL) for (size_t i = 0; i < k.n; i++) out[i] = x[i] != 0;
-        else if (step == 1) for (size_t i = 0; i < k.n; i++) out[i] = (uitem)x[i];
-        else for (size_t i = 0; i < k.n; i++) out[i] = (uitem)((uint64_t)x[i] * step);
-    }));
+                  const word *restrict x = k.at;
+                  uitem *restrict out = v.at;
+                  const uitem top = (uitem)((uitem)1 << (8 * sizeof(item) - 1)),
+                              step = (uitem)m->whole_step;
+                  if (is_float(v))
+                      for (size_t i = 0; i < k.n; i++) {
+                          word sign = x[i] >> (8 * sizeof(word) - 1);
+                          out[i] = (uitem)((uitem)(x[i] ^ sign) << zeros | ((uitem)sign & top));
+                      }
+                  else if (v.element == MC_BOOL)
+                      for (size_t i = 0; i < k.n; i++) out[i] = x[i] != 0;
+                  else if (step == 1)
+                      for (size_t i = 0; i < k.n; i++) out[i] = (uitem)x[i];
+                  else
+                      for (size_t i = 0; i < k.n; i++) out[i] = (uitem)((uint64_t)x[i] * step);
+              }));
 }

@@ -13,10 +13,12 @@ typedef struct {
 static void divide(ints s, lattice l, ints quotients, ints remainders) {
     double inverse = 1.0 / (double)l.divisor;
     if (!s.wide) {
-        const uint32_t *restrict x = s.at, divisor = (uint32_t)l.divisor, offset = (uint32_t)l.offset;
+        const uint32_t *restrict x = s.at, divisor = (uint32_t)l.divisor,
+                                 offset = (uint32_t)l.offset;
         uint32_t *restrict q = quotients.at, *restrict r = remainders.at;
         for (size_t i = 0; i < s.n; i++) {
-            /* The half keeps the product 2^-32 of itself from a whole number: far over its error. */
+            /* The half keeps the product 2^-32 of itself from a whole number: far over its error.
+             */
             int32_t shifted = (int32_t)(x[i] - offset);
             q[i] = (uint32_t)((int32_t)((shifted + 0.5) * inverse) - (shifted < 0));
             r[i] = x[i] - q[i] * divisor;
@@ -54,7 +56,9 @@ static void read_lattice(reader *r, ints s) {
     ints remainders = read_new_stream(r, perfect ? 1 : s.n, s.wide);
     FOR_WIDTH(s, {
         uword *restrict x = s.at, *restrict rest = remainders.at, only = rest[0];
-        if (perfect) for (size_t i = 0; i < s.n; i++) x[i] = x[i] * (uword)divisor + only;
-        else for (size_t i = 0; i < s.n; i++) x[i] = x[i] * (uword)divisor + rest[i];
+        if (perfect)
+            for (size_t i = 0; i < s.n; i++) x[i] = x[i] * (uword)divisor + only;
+        else
+            for (size_t i = 0; i < s.n; i++) x[i] = x[i] * (uword)divisor + rest[i];
     });
 }

@@ -18,15 +18,18 @@ static bool look_up(const void *table, size_t letters, size_t size, ints ranks, 
         uint32_t highest = 0;
         for (size_t j = start; j < stop; j++) highest = MAX(highest, rank[j]);
         if (highest >= letters) return false;
-#define LOOK_UP(type)                                                                   \
-    if (size == sizeof(type)) {                                                         \
-        const type *from = table;                                                       \
-        type *to = out;                                                                 \
-        for (; i + 8 <= stop; i += 8)                                                   \
-            for (size_t j = 0; j < 8; j++) to[i + j] = from[rank[i + j]];               \
-        for (; i < stop; i++) to[i] = from[rank[i]];                                    \
+#define LOOK_UP(type)                                                     \
+    if (size == sizeof(type)) {                                           \
+        const type *from = table;                                         \
+        type *to = out;                                                   \
+        for (; i + 8 <= stop; i += 8)                                     \
+            for (size_t j = 0; j < 8; j++) to[i + j] = from[rank[i + j]]; \
+        for (; i < stop; i++) to[i] = from[rank[i]];                      \
     }
-        LOOK_UP(uint64_t) LOOK_UP(uint32_t) LOOK_UP(uint16_t) LOOK_UP(uint8_t)
+        LOOK_UP(uint64_t)
+        LOOK_UP(uint32_t)
+        LOOK_UP(uint16_t)
+        LOOK_UP(uint8_t)
 #undef LOOK_UP
     }
     return true;

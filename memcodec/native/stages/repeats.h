@@ -24,8 +24,10 @@ static ints write_repeats(writer *w, ints s, copies c) {
 
 /* Copies forwards, a vector at a time if the two are that far apart. Writes into the overhang. */
 INLINE void copy_forwards(uint8_t *to, const uint8_t *from, size_t size, size_t apart) {
-    if (apart >= OVERHANG) for (size_t i = 0; i < size; i += OVERHANG) memcpy(to + i, from + i, OVERHANG);
-    else for (size_t i = 0; i < size; i += 4) memcpy(to + i, from + i, 4);
+    if (apart >= OVERHANG)
+        for (size_t i = 0; i < size; i += OVERHANG) memcpy(to + i, from + i, OVERHANG);
+    else
+        for (size_t i = 0; i < size; i += 4) memcpy(to + i, from + i, 4);
 }
 
 static void read_repeats(reader *r, ints s) {

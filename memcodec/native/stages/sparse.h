@@ -15,7 +15,8 @@ static sparse write_sparse(writer *w, ints s, int64_t usual) {
     size_t found = 0, i = 0;
 #if VECTOR
     for (; !s.wide && i + 8 <= s.n; i += 8) {
-        unsigned differ = 255 ^ lanes_of(_mm256_cmpeq_epi32(LOAD8((int32_t *)s.at + i), ALL8(usual)));
+        unsigned differ =
+            255 ^ lanes_of(_mm256_cmpeq_epi32(LOAD8((int32_t *)s.at + i), ALL8(usual)));
         found += append_places(places + found, differ, i);
     }
 #endif

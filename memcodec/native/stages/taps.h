@@ -12,7 +12,7 @@ enum { MAX_TAPS = 32, MAX_SHIFT = 16, SEGMENTS = 8 };
 typedef struct {
     unsigned count, shift; /* weights are in units of 2^-shift */
     bool segmented;
-    int32_t origin; /* taps see values less this, and zeros before the segment's start */
+    int32_t origin;         /* taps see values less this, and zeros before the segment's start */
     uint32_t lag[MAX_TAPS]; /* rising */
     int32_t weight[MAX_TAPS];
 } taps;
@@ -29,13 +29,15 @@ INLINE void sum_taps(const taps *t, unsigned first, const uint32_t *x, size_t st
 #if VECTOR
     if (start >= t->lag[t->count - 1]) {
         uint32_t base = rounding(t);
-        for (unsigned k = first; k < t->count; k++) base -= (uint32_t)t->weight[k] * (uint32_t)t->origin;
+        for (unsigned k = first; k < t->count; k++)
+            base -= (uint32_t)t->weight[k] * (uint32_t)t->origin;
         for (; done + 16 <= n; done += 16) {
             v8 low = ALL8(base), high = low;
             for (unsigned k = first; k < t->count; k++) {
                 const uint32_t *from = x + start + done - t->lag[k];
                 low = _mm256_add_epi32(low, _mm256_mullo_epi32(LOAD8(from), ALL8(t->weight[k])));
-                high = _mm256_add_epi32(high, _mm256_mullo_epi32(LOAD8(from + 8), ALL8(t->weight[k])));
+                high =
+                    _mm256_add_epi32(high, _mm256_mullo_epi32(LOAD8(from + 8), ALL8(t->weight[k])));
             }
             STORE8(sums + done, low), STORE8(sums + done + 8, high);
         }
@@ -51,7 +53,8 @@ INLINE void sum_taps(const taps *t, unsigned first, const uint32_t *x, size_t st
 }
 
 /* What the taps miss, for positions start to start + n of the segment x. */
-static void miss_taps(const taps *t, const uint32_t *x, size_t start, size_t n, uint32_t *restrict out) {
+static void miss_taps(const taps *t, const uint32_t *x, size_t start, size_t n,
+                      uint32_t *restrict out) {
     for (size_t done = 0; done < n; done += 256) {
         size_t size = MIN(256, n - done);
         uint32_t *sums = out + done, origin = (uint32_t)t->origin, shift = t->shift;

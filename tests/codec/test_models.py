@@ -1,0 +1,75 @@
+"""The search finds each kind of structure, and its choices never depend on the machine."""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from promises import LEVELS, assert_same, round_trip
+from samples import columns
+
+import memcodec
+from memcodec import _kernels
+from memcodec._arrays.inspect import models
+
+COLUMNS = columns(6000)
+
+
+@pytest.mark.parametrize("name", COLUMNS)
+def test_the_search_finds_the_structure_and_the_levels_agree(name):
+    values, accuracy, phrase = COLUMNS[name]
+    expected, _ = round_trip(values, accuracy)
+    files = {level: memcodec.encode(values, accuracy, level=level) for level in LEVELS}
+    for data in files.values():
+        assert_same(memcodec.decode(data), expected)
+    assert phrase in models(files["default"])[0]
+    assert len(files["best"]) <= len(files["default"]) <= len(files["fast"]) + 8
+
+
+@pytest.mark.parametrize("deviation", [0.4, 3, 1000, 2.0**40])
+def test_normal_noise_costs_its_entropy(small_level, deviation):
+    values = np.random.default_rng(0).normal(0, deviation, 50_000)
+    entropy = np.log2(2 * np.pi * np.e * (deviation**2 + 1 / 12)) / 2
+    bits = 8 * len(memcodec.encode(values, 1, level=small_level)) / values.size
+    assert bits == pytest.approx(entropy, abs=0.06)
+
+
+def test_widened_float32_costs_what_float32_does():
+    values = COLUMNS["widened"][0]
+    single = len(memcodec.encode(values.astype("f4")))
+    assert len(memcodec.encode(values)) <= single + 8
+    assert len(memcodec.encode(values, 1e-6)) <= 1.01 * single
+
+
+def test_lossless_decimals_cost_what_their_accuracy_does():
+    values = COLUMNS["decimals"][0] + 0.0
+    assert len(memcodec.encode(values)) <= len(memcodec.encode(values, 0.01))
+
+
+def test_threads_do_not_change_the_bytes(level):
+    values = np.where(np.arange(2**19 + 5) % 97, 0, np.arange(2**19 + 5) / 7)
+    data = memcodec.encode(values, 0.01, level=level)
+    assert memcodec.encode(values, 0.01, level=level, threads=3) == data
+    assert_same(memcodec.decode(data, threads=3), memcodec.decode(data))
+
+
+def digests():
+    for n in (70, 999, 20_001):
+        for name, (values, accuracy, _) in columns(n, seed=n).items():
+            for level in LEVELS[1 : 4 if n < 1000 else 3]:
+                data = memcodec.encode(values, accuracy, level=level)
+                digest = hashlib.sha256(data + memcodec.decode(data).tobytes()).hexdigest()
+                yield f"{name} {n} {level} {digest}"
+
+
+@pytest.mark.skipif(not _kernels.VECTOR, reason="this process has only the portable kernels")
+def test_vector_instructions_do_not_change_the_bytes():
+    here = Path(__file__).parent
+    paths = os.pathsep.join(map(str, (here, here.parent)))
+    program = "import test_models as t; print(t._kernels.VECTOR, *t.digests(), sep='\\n')"
+    environment = {**os.environ, "MEMCODEC_PORTABLE": "1", "PYTHONPATH": paths}
+    printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+    assert printed.splitlines() == ["False", *digests()]

@@ -1,0 +1,49 @@
+"""Seeded columns, each of a kind that one stage of the codec is there for."""
+
+import numpy as np
+
+
+def columns(n=3000, seed=0):
+    """{name: (values, accuracy, a phrase of the model that the default level should choose)}"""
+    rng = np.random.default_rng(seed)
+    t = np.arange(n)
+    walk = np.cumsum(rng.normal(0, 1, n))
+    noise = rng.normal(0, 1, n)
+    calm_and_wild = noise * np.where(t // 200 % 2, 40, 1)
+    uneven = np.cumsum(rng.integers(1, 4000, 60))
+    catalogue = rng.integers(0, 10**6, (12, 25))
+    rows, cols = np.mgrid[: max(n // 50, 1), :50]
+    field = 90 * np.sin(rows / 9) * np.cos(cols / 7) + rng.normal(0, 0.05, rows.shape)
+    station = rng.integers(0, 4, n)
+    return {
+        "constant": (np.full(n, 2.5), 0.1, "constant"),
+        "uniform": (rng.integers(0, 256, n).astype("u1"), None, "8 bits each"),
+        "skewed": (rng.lognormal(0, 1, n), 0.01, "no predictor"),
+        "walk": (walk, 0.01, "difference"),
+        "volatile": (calm_and_wild, 1, "contexts"),
+        "smooth": (1e4 * np.sin(t / 40), 0.001, "difference, difference"),
+        "noisy walk": (0.1 * walk + noise, 0.01, "taps"),
+        "seasonal": (np.tile(rng.normal(0, 50, 24), n // 24 + 1)[:n] + noise, 0.1, "24"),
+        "few values": (uneven[np.abs(walk / 2).astype(int) % 60], None, "ranks"),
+        "hundreds": (100 * rng.integers(0, 5000, n) + (t % 50 == 0) * t, None, "lattice of 100"),
+        "mostly zero": (np.where(rng.random(n) < 0.95, 0, noise), 0.01, "sparse"),
+        "catalogue": (catalogue[rng.integers(0, 12, n // 25 + 1)].ravel()[:n], None, "repeats"),
+        "stations": (
+            np.cumsum(rng.normal(0, 0.05, (n, 4)), 0)[t, station] + 300 * station,
+            0.01,
+            "by key",
+        ),
+        "field": (field.astype("f4"), 0.1, "taps"),
+        "holed field": (np.where(np.hypot(rows - 9, cols - 25) < 8, np.nan, field), 0.1, ""),
+        "decimals": (np.round(walk, 2), None, "difference"),
+        "sums of decimals": (np.round(300 * walk, 1) + np.round(noise, 2), None, ""),
+        "doubles": (walk + 500, None, "difference"),
+        "widened": ((walk + 500).astype("f4").astype("f8"), None, "difference"),
+        "widened, rounded": ((walk + 500).astype("f4").astype("f8"), 1e-6, "difference"),
+        "halves": (walk.astype("f2"), 0.1, "difference"),
+        "instants": ((1.7e18 + 1e9 * np.cumsum(rng.poisson(9, n))).astype("M8[ns]"), None, ""),
+        "wide": (rng.integers(0, 2**62, n) >> rng.integers(0, 62, n), None, ""),
+        "coarse integers": ((30 * walk).astype("i2"), 10, "difference"),
+        "gappy": (np.where(rng.random(n) < 0.1, np.nan, walk), 0.1, "difference"),
+        "flags": (walk > 0, None, "sparse"),
+    }
