@@ -78,8 +78,8 @@ def grid_for(dtype: np.dtype[Any], promise: Promise) -> Grid:
         return Grid(element)
     amount = Fraction(repr(promise.amount))
     if dtype.kind != "f":
-        whole = 2 * math.floor(amount) + 1 if promise.kind == "max_error" else max(amount, 1)
-        if whole != int(whole):
+        whole = 2 * math.floor(amount) + 1 if promise.kind == "max_error" else amount
+        if whole > 1 and whole != int(whole):
             raise InputError(
                 f"{promise} is not whole, and the values are {dtype.name}; "
                 f"pass {int(whole)} or {int(whole) + 1}, or convert the values to floats"

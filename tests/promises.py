@@ -1,4 +1,4 @@
-"""The three promises, checked in exact arithmetic, and the round trip that the codec tests share."""
+"""The three promises, checked in exact arithmetic, and the round trip that tests share."""
 
 import math
 from fractions import Fraction

@@ -126,7 +126,7 @@ class ArrayReader:
             self._fill(1, start, mask)
         if is_masked(out):
             out.soften_mask().mask = False if mask is None else mask
-        elif fill is not None:
+        elif fill is not None and mask is not None:
             return np.ma.MaskedArray(values, mask, fill_value=np.frombuffer(fill, self.dtype)[0])
         return values if out is None else out
 

@@ -38,7 +38,9 @@ def check_values(values: Any) -> NDArray[Any]:
 def is_direct(array: NDArray[Any]) -> bool:
     """Whether the kernels can use the array's own memory."""
     flags = array.flags
-    return type(array) is np.ndarray and flags.c_contiguous and flags.aligned and array.dtype.isnative
+    return (
+        type(array) is np.ndarray and flags.c_contiguous and flags.aligned and array.dtype.isnative
+    )
 
 
 def flat_slice(array: NDArray[Any], start: int, stop: int) -> NDArray[Any]:

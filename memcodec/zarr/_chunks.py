@@ -1,11 +1,12 @@
 """A Zarr chunk to one memcodec file and back: the core of both codecs."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from memcodec._arrays import ArrayReader, decode, encode
+from memcodec._arrays import ArrayReader, encode
 from memcodec._container import ARRAY, FileReader, Source
 from memcodec._container.source import as_bytes
 from memcodec._errors import CorruptError, InputError
@@ -13,8 +14,9 @@ from memcodec._limits import MAX_BYTES
 from memcodec.zarr._settings import Settings
 
 
-def can_code(dtype: np.dtype[Any]) -> bool:
-    return dtype.kind in "biufmM" and dtype.itemsize <= 8
+def can_code(dtype: object) -> bool:
+    """xarray may also hold pandas' own dtypes, whose stored form is for it to choose."""
+    return isinstance(dtype, np.dtype) and dtype.kind in "biufmM" and dtype.itemsize <= 8
 
 
 def check_array(dtype: np.dtype[Any], dimensions: int, settings: Settings) -> None:
@@ -22,7 +24,7 @@ def check_array(dtype: np.dtype[Any], dimensions: int, settings: Settings) -> No
     write_chunk(np.empty((0,) * dimensions, dtype), settings)
 
 
-def write_chunk(values: NDArray[Any], settings: Settings, *also_keep: Any) -> bytes:
+def write_chunk(values: NDArray[Any], settings: Settings, *also_keep: float) -> bytes:
     if not can_code(values.dtype):
         raise InputError(
             f"the memcodec codec takes integers, floats, bools and times, not {values.dtype}; "
@@ -33,7 +35,7 @@ def write_chunk(values: NDArray[Any], settings: Settings, *also_keep: Any) -> by
         settings.accuracy,
         max_error=settings.max_error,
         level=settings.level,
-        keep=_off_grid((*settings.keep, *also_keep), values.dtype, settings),
+        keep=tuple(filter(_can_move, (*settings.keep, *also_keep))),
     )
 
 
@@ -55,24 +57,6 @@ def misplaced(found: str, expected: str) -> CorruptError:
     )
 
 
-def rounded(values: NDArray[Any], settings: Settings) -> NDArray[Any]:
-    """What the grid makes of these values, were none of them kept."""
-    return decode(encode(values, settings.accuracy, max_error=settings.max_error, level="fast"))
-
-
-def _off_grid(keep: tuple[Any, ...], dtype: np.dtype[Any], settings: Settings) -> list[Any]:
-    """The kept values that rounding would change.
-
-    The others need no exception, and would pay dearly for one: Zarr's usual fill value is 0,
-    which may also be every other value of the data.
-    """
-    if not keep or dtype.kind not in "iuf" or not (settings.accuracy or settings.max_error):
-        return []
-    if dtype.kind == "f":
-        with np.errstate(over="ignore"):
-            kept = np.array(keep, np.float64).astype(dtype)
-    else:
-        span = np.iinfo(dtype)
-        kept = np.array([int(k) for k in keep if span.min <= k <= span.max and k == int(k)], dtype)
-    bits = f"u{dtype.itemsize}"
-    return kept[kept.view(bits) != rounded(kept, settings).view(bits)].tolist()
+def _can_move(value: float) -> bool:
+    """The usual fill values, 0 and NaN, survive every grid, and looking for one costs a pass."""
+    return math.isfinite(value) and (value != 0 or math.copysign(1, value) < 0)

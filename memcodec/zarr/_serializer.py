@@ -67,8 +67,8 @@ class Serializer(Settings, ArrayBytesCodec):
                 f"shape {chunk_spec.shape}, which could not be read back; "
                 "convert the values, or remove the array's filters"
             )
-        fill = np.asarray(chunk_spec.fill_value).item()
-        data = write_chunk(values.astype(dtype, copy=False), self, fill)
+        fill = [np.asarray(chunk_spec.fill_value).item()] if dtype.kind in "iuf" else []
+        data = write_chunk(values.astype(dtype, copy=False), self, *fill)
         return chunk_spec.prototype.buffer.from_bytes(data)
 
     def _decode_sync(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> NDBuffer:

@@ -8,7 +8,7 @@ import numpy as np
 import zarr
 
 from memcodec._errors import InputError
-from memcodec.zarr._chunks import can_code, check_array, rounded
+from memcodec.zarr._chunks import can_code, check_array, open_chunk, write_chunk
 from memcodec.zarr._compressor import Compressor
 from memcodec.zarr._serializer import Serializer
 from memcodec.zarr._settings import Settings
@@ -160,7 +160,7 @@ def _check_apart(variable: "xr.Variable", fill: float, settings: Settings) -> No
         with np.errstate(over="ignore"):
             held = values.dtype.type(fill) if values.dtype.kind == "f" else fill
             near = values[(values >= held - reach) & (values <= held + reach) & (values != held)]
-        collides = bool((rounded(near, settings) == held).any())
+        collides = bool((open_chunk(write_chunk(near, settings)).read() == held).any())
     else:
         collides = fill == 0
     if collides:

@@ -62,7 +62,9 @@ def test_the_centre_changes_the_size_and_never_the_values(dtype, accuracy):
     assert len(files["memory"]) < len(files["barycentre"])
 
 
-@pytest.mark.parametrize("out", [np.zeros(4), np.zeros(3, "f4"), [0, 0, 0], np.broadcast_to(0.0, 3)])
+@pytest.mark.parametrize(
+    "out", [np.zeros(4), np.zeros(3, "f4"), [0, 0, 0], np.broadcast_to(0.0, 3)]
+)
 def test_a_wrong_out_is_refused(out):
     with pytest.raises(memcodec.InputError, match=r"writable float64 array of shape \(3,\)"):
         memcodec.decode(memcodec.encode([1.0, 2.0, 3.0]), out=out)
