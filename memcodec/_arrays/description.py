@@ -56,6 +56,8 @@ def read_description(data: bytes) -> Description:
         raise unknown("array flags", flags)
     name = (">" if flags & _BIG_ENDIAN else "<") + _DTYPES[code]
     dtype = np.dtype(name if code < len(ELEMENTS) else name + _read_unit(cursor))
+    if dtype.str in (">M8", ">m8"):
+        raise cursor.damaged("its times are big-endian and have no unit")
     promise = Promise.read(cursor)
     dimensions = cursor.varint()
     if dimensions > MAX_DIMENSIONS:

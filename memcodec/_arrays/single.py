@@ -86,7 +86,7 @@ def _opening_of(header: bytes) -> _Opening | None:
             return None
         if about.dtype.kind in "mM" or not about.dtype.isnative:
             return None
-        return _opening(header, about) if math.prod(about.shape) <= MAX_CHUNK_VALUES else None
+        return _opening(header, about) if 0 < math.prod(about.shape) <= MAX_CHUNK_VALUES else None
     except Error:
         return None
 

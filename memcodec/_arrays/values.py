@@ -32,6 +32,10 @@ def check_values(values: Any) -> NDArray[Any]:
     if array.dtype.kind not in "biufmM" or array.dtype.itemsize > 8:
         advice = _ADVICE.get(array.dtype.kind, _TEXT_ADVICE)
         raise InputError(f"values of dtype {array.dtype} cannot be encoded; {advice}")
+    if array.dtype.str in (">M8", ">m8"):  # NumPy's own casts give wrong values for these
+        raise InputError(
+            "big-endian times with no unit cannot be encoded; give them one, as in .view('>m8[s]')"
+        )
     return array
 
 

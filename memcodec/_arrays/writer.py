@@ -54,8 +54,8 @@ def encode(
 
 
 def write_array(sink: BinaryIO, array: NDArray[Any], options: Options) -> None:
-    chunks = max(1, -(-array.size // _chunk_values(array.shape)))
-    file = _ArrayFile(sink, array, array.shape, options, indexed=chunks > 1)
+    chunks = max(1, -(-array.size // chunk_values(array.shape)))
+    file = ArrayFile(sink, array, array.shape, options, indexed=chunks > 1)
     # Equal chunks: a short last one would pay for its tables with few values.
     file.write(array, [array.size * chunk // chunks for chunk in range(chunks + 1)])
     file.finish()
@@ -67,7 +67,7 @@ class ArrayWriter:
     def __init__(self, sink: BinaryIO, options: Options) -> None:
         self._sink = sink
         self._options = options
-        self._file: _ArrayFile | None = None
+        self._file: ArrayFile | None = None
         self._waiting: list[NDArray[Any]] = []
         self._waiting_values = 0
 
@@ -77,9 +77,9 @@ class ArrayWriter:
             raise InputError(f"a batch of shape {batch.shape} has no rows to append; use encode")
         if self._file is None:
             shape = (0, *batch.shape[1:])
-            self._file = _ArrayFile(self._sink, batch, shape, self._options, grown=True)
+            self._file = ArrayFile(self._sink, batch, shape, self._options, grown=True)
         self._file.check_fits(batch)
-        step = _chunk_values(self._file.description.shape)
+        step = chunk_values(self._file.description.shape)
         if self._waiting_values + batch.size < step:
             self._waiting.append(batch.flatten())  # a copy: the caller may reuse its buffer
             self._waiting_values += batch.size
@@ -105,7 +105,7 @@ class ArrayWriter:
         return parts[0] if len(parts) == 1 else join(parts)
 
 
-class _ArrayFile:
+class ArrayFile:
     """A file under way, for arrays like `sample`."""
 
     def __init__(
@@ -120,8 +120,11 @@ class _ArrayFile:
         grid_for(sample.dtype, options.promise)  # refuses a bad accuracy before a byte is written
         fill = None
         if is_masked(sample):
+            value = np.asarray(sample.view().fill_value)
+            if value.dtype.kind == "U":  # NumPy's default for the rarer time units is "?"
+                value = np.asarray("NaT")
             with np.errstate(over="ignore"):
-                value = np.asarray(sample.view().fill_value).astype(sample.dtype)
+                value = value.astype(sample.dtype)
             fill = value.tobytes()
             if sample.dtype.kind in "iuf":  # it often lies under the mask
                 options = options._replace(keep=(*options.keep, value.item()))
@@ -168,7 +171,7 @@ class _ArrayFile:
             self._file.write_group(rows, payloads)
 
 
-def _chunk_values(shape: tuple[int, ...]) -> int:
+def chunk_values(shape: tuple[int, ...]) -> int:
     """A field's chunk grows to hold eight planes if it can, so most values have one before them."""
     if len(shape) > 2 and 2 * (plane := math.prod(shape[-2:])) <= MAX_CHUNK_VALUES:
         return min(max(CHUNK_VALUES, 8 * plane), MAX_CHUNK_VALUES)

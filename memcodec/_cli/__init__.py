@@ -14,7 +14,8 @@ from typing import Any
 import click
 
 import memcodec
-from memcodec._cli.terminal import printable
+from memcodec._cli.signals import unwind_on_signals
+from memcodec._text import printable
 
 FAILED, UNUSABLE, INTERRUPTED = 1, 2, 130
 
@@ -48,7 +49,7 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        _unwind_on_signals(ctx)
+        unwind_on_signals(ctx)
         try:
             return super().invoke(ctx)
         except memcodec.Error as error:
@@ -76,17 +77,6 @@ def _load_libraries() -> None:
     import_module("pyarrow.compute")
     gc.freeze()  # the collector need not walk the libraries' objects, now or at exit
     gc.enable()
-
-
-def _unwind_on_signals(ctx: click.Context) -> None:
-    """Being told to stop, like Ctrl-C, must leave no partial output."""
-    if threading.current_thread() is not threading.main_thread():
-        return
-    for name in ("SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number and signal.getsignal(number) == signal.SIG_DFL:
-            signal.signal(number, lambda caught, _: sys.exit(128 + caught))
-            ctx.call_on_close(partial(signal.signal, number, signal.SIG_DFL))
 
 
 @click.group("memcodec", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -9,15 +9,16 @@ from typing import BinaryIO, NamedTuple
 import click
 import pyarrow as pa
 
+from memcodec._arrays.slabs import write_slabs
 from memcodec._bounds import TableOptions
 from memcodec._cli.files import Data, check_output, open_input, open_output, tracked
 from memcodec._cli.options import coding_options, columns_option, force_option, text_options
-from memcodec._cli.terminal import Terminal, count, print_table, printable
+from memcodec._cli.terminal import Terminal, count, print_table
 from memcodec._formats import ArrayInput, Dialect, TableInput
 from memcodec._grid import LOSSLESS, Promise, grid_for
-from memcodec._slabs import write_slabs
 from memcodec._tables import TableWriter
 from memcodec._tables.buffers import array_bytes
+from memcodec._text import printable
 
 
 class Coded(NamedTuple):

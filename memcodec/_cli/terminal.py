@@ -1,25 +1,22 @@
 """What the commands print. Text from a file is never read as markup or as terminal codes."""
 
 import sys
-import unicodedata
 from collections.abc import Sequence
 from typing import Any, Self
 
 import click
 
+from memcodec._text import printable, width_of
+
 _LONGEST_NAME = 32
-
-
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def print_table(rows: Sequence[Sequence[str]], align: str, err: bool = False) -> None:
     """`align` has "<" or ">" for each column. The first row is the heading."""
     cells = [[_clipped(printable(cell)) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(width_of, column)) for column in zip(*cells, strict=True)]
     for row in cells:
-        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        pads = [" " * (width - width_of(cell)) for cell, width in zip(row, widths, strict=True)]
         parts = (
             c + p if side == "<" else p + c for c, p, side in zip(row, pads, align, strict=True)
         )
@@ -28,11 +25,6 @@ def print_table(rows: Sequence[Sequence[str]], align: str, err: bool = False) ->
 
 def _clipped(cell: str) -> str:
     return cell if len(cell) <= _LONGEST_NAME else cell[: _LONGEST_NAME - 3] + "..."
-
-
-def _width(text: str) -> int:
-    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
-    return len(text) + wide - sum(bool(unicodedata.combining(c)) for c in text)
 
 
 def count(number: int, noun: str) -> str:

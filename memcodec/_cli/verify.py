@@ -18,13 +18,14 @@ from memcodec._cli.encode import write_encoded
 from memcodec._cli.files import Data, open_encoded, open_input, reader_of, tracked
 from memcodec._cli.judge import Judge
 from memcodec._cli.options import coding_options, columns_option, text_options
-from memcodec._cli.terminal import Terminal, count, print_table, printable
+from memcodec._cli.terminal import Terminal, count, print_table
 from memcodec._container import Source
 from memcodec._formats import ArrayInput, Dialect, TableInput
 from memcodec._grid import LOSSLESS, Promise
 from memcodec._tables import TableReader
 from memcodec._tables.names import pick_columns
 from memcodec._tables.promises import column_promises
+from memcodec._text import printable
 
 _AT_ONCE = 2**18  # values; judging takes several arrays of this length
 

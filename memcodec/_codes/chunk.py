@@ -23,7 +23,7 @@ _PLAIN = 0x80  # the first byte of a payload whose integers are in the plain cod
 _FAILURES = {
     1: (CorruptError, "its coded values are damaged"),
     2: (VersionError, "it uses a stage that this memcodec does not know; upgrade memcodec"),
-    3: (LimitError, "its stages nest deeper than the format allows"),
+    3: (LimitError, "its stages are more, or nest deeper, than the format allows"),
     4: (LimitError, "it needs more working memory than the format allows"),
 }
 
@@ -43,9 +43,10 @@ def encode_chunk(values: NDArray[Any], options: Options, strides: tuple[int, ...
 
 def decode_chunk(payload: Bytes, out: NDArray[Any], promise: Promise) -> None:
     """Fill `out`, which has the dtype and the length that were encoded."""
-    if not out.size and not len(payload):
-        return
-    check_status(_kernels.decode(*decoder_arguments(payload, out, promise)))
+    if out.size:
+        check_status(_kernels.decode(*decoder_arguments(payload, out, promise)))
+    elif len(payload):
+        raise CorruptError("it has bytes and no values")
 
 
 def check_status(status: int) -> None:

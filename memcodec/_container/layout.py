@@ -52,15 +52,13 @@ def header_bytes(kind: int, indexed: bool, columns: int, description: bytes) -> 
 
 def header_size(start: Bytes) -> int:
     """From the first HEADER_START bytes of a file."""
-    if start[:4] != MAGIC or len(start) < 6 or not start[4]:
+    if start[:4] != MAGIC or len(start) < 5 or not start[4]:
         raise CorruptError("this is not a memcodec file: it does not start with a MEMC header")
     if start[4] > VERSION:
         raise VersionError(
             f"the file has format version {start[4]}, and this memcodec reads up to {VERSION}; "
             "upgrade memcodec to read it"
         )
-    if start[5] < 0x80:
-        return start[5] + 10
     cursor = Cursor(start, "the header", 5)
     return cursor.varint() + cursor.at + 4
 

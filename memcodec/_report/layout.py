@@ -2,8 +2,9 @@
 
 import html
 import textwrap
-import unicodedata
 from typing import NamedTuple
+
+from memcodec._text import printable, width_of
 
 WIDTH = 80
 
@@ -33,21 +34,11 @@ def as_html(blocks: list[Block]) -> str:
     )
 
 
-def printable(text: str) -> str:
-    """Show line breaks and terminal controls as escapes."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-
-
-def _width(text: str) -> int:
-    letters = [c for c in text if not unicodedata.combining(c)]
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in letters)
-
-
 def _shortened(text: str, width: int) -> str:
     """Cut from the middle, since long names tend to differ at their ends."""
     keep = min(len(text), width)
     short = text
-    while _width(short) > width:
+    while width_of(short) > width:
         keep -= 1
         short = f"{text[: keep // 2]}~{text[len(text) - (keep + 1) // 2 :]}"
     return short
@@ -55,7 +46,7 @@ def _shortened(text: str, width: int) -> str:
 
 def _text_table(table: Table) -> str:
     lines = [[printable(cell) for cell in row] for row in table.headings + table.rows]
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    widths = [max(map(width_of, column)) for column in zip(*lines, strict=True)]
     gaps = len(widths) - 1
     gap = 2 if sum(widths) + 2 * gaps <= WIDTH else 1
     widths[0] = min(widths[0], max(WIDTH - gap * gaps - sum(widths[1:]), 10))
@@ -63,7 +54,7 @@ def _text_table(table: Table) -> str:
 
     def cell(text: str, width: int, side: str) -> str:
         text = _shortened(text, width)
-        padding = " " * (width - _width(text))
+        padding = " " * (width - width_of(text))
         return text + padding if side == "<" else padding + text
 
     return "\n".join(

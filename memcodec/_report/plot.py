@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from memcodec._arrays import encode
 from memcodec._report.axis import Axis
-from memcodec._report.layout import printable
 from memcodec._report.measurement import bits_per_value
 from memcodec._report.result import Report
 from memcodec._report.sweep import accuracies
 from memcodec._report.wording import exact, position
+from memcodec._text import printable
 from memcodec.theory import bandwidth, density, find_centre, irls_steps, predicted_bits
 from memcodec.theory._sample import Floats, finite_values
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from memcodec._errors import InputError, LimitError
-from memcodec._grid import LOSSLESS, Promise
+from memcodec._grid import LOSSLESS, Promise, grid_for
 from memcodec._limits import MAX_COLUMNS
 from memcodec._options import LEVELS
 from memcodec._tables.blob import Budget, blob_bytes, read_blob
+from memcodec._tables.buffers import storage_dtype
 from memcodec._tables.types import read_string, read_type, type_bytes
 from memcodec._wire import Cursor, sized, unknown, varint
 
@@ -65,7 +66,7 @@ def read_description(data: bytes, columns: int) -> Description:
         if flags > 1:
             raise unknown("column flags", flags)
         promises.append(Promise.read(cursor))
-        if promises[-1] != LOSSLESS and not can_round(kind):
+        if promises[-1] != LOSSLESS and not _can_keep(kind, promises[-1]):
             raise cursor.damaged(f"a column of {kind} cannot have {promises[-1]}")
         if not flags and pa.types.is_null(kind):
             raise cursor.damaged("a column of nulls cannot forbid them")
@@ -76,6 +77,13 @@ def read_description(data: bytes, columns: int) -> Description:
 
 def can_round(kind: pa.DataType) -> bool:
     return pa.types.is_floating(kind) or pa.types.is_integer(kind)
+
+
+def _can_keep(kind: pa.DataType, promise: Promise) -> bool:
+    try:
+        return can_round(kind) and bool(grid_for(storage_dtype(kind), promise))
+    except InputError:
+        return False
 
 
 def _metadata_bytes(metadata: dict[bytes, bytes] | None) -> bytes:

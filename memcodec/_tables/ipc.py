@@ -50,8 +50,10 @@ def _without_views(kind: pa.DataType) -> pa.DataType:
 def read_stream(data: pa.Buffer, batches: int) -> tuple[pa.DataType, list[pa.Array]]:
     """The column's type, and its values in each of exactly that many batches."""
     try:
-        for message in pa.ipc.MessageReader.open_stream(data):
+        for message in pa.ipc.MessageReader.open_stream(source := pa.BufferReader(data)):
             _check_plain(message.metadata.to_pybytes())
+        if source.tell() < len(data):
+            raise ValueError("bytes are left over")
         reader = pa.ipc.open_stream(data, options=pa.ipc.IpcReadOptions(use_threads=False))
         (field,) = reader.schema
         str(field.type)  # fails on a name that is not UTF-8

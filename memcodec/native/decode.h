@@ -16,7 +16,6 @@ enum {
 };
 
 static mapping read_mapping(reader *r, unsigned kind, values v, const mc_grid *grid) {
-    if (kind > MAP_DECIMAL) fail(r->arena, MC_UNKNOWN_TAG);
     if (kind == MAP_GRID) {
         require(r, is_float(v) ? grid->step > 0 : grid->whole_step > 0);
         return grid_mapping(grid);
@@ -39,7 +38,8 @@ static void correct(values v, ints corrections) {
 static void read_chunk(reader *r, const mc_decoding *job) {
     values all = {job->values, job->count, job->grid.element}, ordinary = all;
     unsigned flags = get_byte(r);
-    if (flags & CHUNK_ROUNDED && !(flags & CHUNK_WIDENED)) fail(r->arena, MC_UNKNOWN_TAG);
+    if ((flags & CHUNK_KIND) > MAP_DECIMAL || (flags & CHUNK_ROUNDED && !(flags & CHUNK_WIDENED)))
+        fail(r->arena, MC_UNKNOWN_TAG);
     require(r, !(flags & CHUNK_WIDENED) || all.element == MC_F64);
     require(r, !(flags & CHUNK_ROUNDED) || job->grid.step > 0);
     require(r, !(flags & CHUNK_CORRECTIONS) || is_float(all));

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import memcodec
-from memcodec import _slabs
+from memcodec._arrays import slabs
 from memcodec._formats import npy
 
 
@@ -92,7 +92,7 @@ def test_an_array_keeps_its_dtype_shape_and_fill_value(run):
 
 
 def test_a_streamed_array_has_the_bytes_of_one_encoded_whole(run, monkeypatch):
-    monkeypatch.setattr(_slabs, "_HELD_BYTES", 0)
+    monkeypatch.setattr(slabs, "_HELD_BYTES", 0)
     monkeypatch.setattr(npy, "BATCH_BYTES", 300_000)
     array = (np.arange(600_000, dtype=">i4") % 977).reshape(2, -1).astype(">i4", order="F")
     np.save("a.npy", array)

@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -59,17 +58,34 @@ def test_ctrl_c_leaves_the_older_file(run, monkeypatch):
     assert (files(), Path("small.memc").read_text()) == (["small.csv", "small.memc"], "older")
 
 
+STALLED = """
+import signal, time, weakref, memcodec._cli, memcodec._tables
+def stall(_):
+    {first}
+    for _ in range(6000):
+        time.sleep(0.01)
+memcodec._tables.TableWriter.finish = stall
+memcodec._cli.main()
+"""
+
+
 @posix
 def test_being_told_to_stop_leaves_no_file(run):
-    script = (
-        "import time, memcodec._tables as t, memcodec._cli as c;"
-        "t.TableWriter.finish = lambda _: time.sleep(60); c.main()"
-    )
-    with subprocess.Popen([sys.executable, "-c", script, "encode", "small.csv"]) as process:
-        while len(files()) == 1 and process.poll() is None:
-            time.sleep(0.01)
+    script = STALLED.format(first="print(flush=True)")
+    command = [sys.executable, "-c", script, "encode", "small.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        assert len(files()) == 2
         process.terminate()
+        process.wait()
     assert (process.returncode, files()) == (128 + signal.SIGTERM, ["small.csv"])
+
+
+@posix
+def test_a_signal_that_lands_in_a_finalizer_is_not_lost(run):
+    script = STALLED.format(first="weakref.finalize(set(), signal.raise_signal, signal.SIGTERM)")
+    status = subprocess.run([sys.executable, "-c", script, "encode", "small.csv"]).returncode
+    assert (status, files()) == (128 + signal.SIGTERM, ["small.csv"])
 
 
 @posix

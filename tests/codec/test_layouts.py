@@ -73,7 +73,7 @@ def test_a_memory_map_is_read_and_not_written(level, tmp_path):
     assert_same(memcodec.decode(memcodec.encode(mapped, 0.25, level=level)), walk(500))
 
 
-@pytest.mark.parametrize("dtype", ["f4", "i2", ">f8", "?", "M8[s]"])
+@pytest.mark.parametrize("dtype", ["f4", "i2", ">f8", "?", "M8[s]", ">M8[5ms]", "m8[15m]", "m8"])
 def test_a_masked_array_keeps_its_mask_and_what_lies_under_it(level, dtype):
     values = np.ma.MaskedArray(walk(20, 30).astype(int).astype(dtype), walk(20, 30) % 3 == 0)
     decoded = memcodec.decode(memcodec.encode(values, 1, level=level))

@@ -28,6 +28,7 @@ def test_a_bad_bound_says_what_to_pass(level, name, bad):
         ([[1], [2, 3]], {}, "equal rows"),
         ([1, 2], {"accuracy": 2.5}, "pass 2 or 3"),
         ([1.0], {"keep": ["x"]}, "list of numbers"),
+        (np.array([1, 2], ">i8").view(">m8"), {}, "give them one"),
         ([1.0], {"threads": 0}, "1 or more"),
         ([1.0], {"centre": "middle"}, "barycentre"),
         ([1.0], {"centre": np.nan}, "finite number"),

@@ -37,6 +37,7 @@ def decode(data, features=None):
         known(flags < 32, "flag")
         big_endian, masked, grown = flags & 4, flags & 8, flags & 16
         unit = read_unit(description) if dtype.kind in "Mm" else ""
+        require(unit or dtype.kind not in "Mm" or not big_endian, "big-endian times have a unit")
         step = step_of(read_promise(description), dtype)
         dimensions = description.varint()
         limit(dimensions, 32, "dimensions")

@@ -6,23 +6,21 @@ import random
 import numpy as np
 import pyarrow as pa
 import pytest
+from forge import Parts
 
 import memcodec
 from memcodec import CorruptError, LimitError, VersionError
 from memcodec._codes.chunk import encode_chunk
-from memcodec._container import TABLE, FileReader, FileWriter, Source
+from memcodec._container import TABLE
 from memcodec._options import Options
-from memcodec._tables import blob, description, payload
+from memcodec._tables import blob, description, ipc, payload
 from memcodec._wire import sized, varint
 
 STRING, INT8 = b"\x16", b"\x01"
 
 
 def forged(header, rows, chunk):
-    writer = FileWriter(sink := io.BytesIO(), TABLE, 1, header)
-    writer.write_group(rows, [chunk])
-    writer.finish()
-    return sink.getvalue()
+    return bytes(Parts(header, [(rows, [bytes(chunk)])], TABLE))
 
 
 def header(kind, promise=b"\0"):
@@ -42,9 +40,14 @@ def repeated(entry, indices):
     return b"\x03\x01" + sized(text([len(entry)], b"\0" + entry)) + numbers(indices, "i4")
 
 
+def arrow_stream(values):
+    return ipc.stream_bytes(pa.int8(), pa.array(values, pa.int8())).to_pybytes()
+
+
 def parts(table):
-    file = FileReader(Source(memcodec.encode_table(table)))
-    return file.header.description, bytes(file.payload(0, 0))
+    file = Parts.of(memcodec.encode_table(table))
+    [(_, [chunk])] = file.groups
+    return file.description, chunk
 
 
 def test_the_bytes_are_those_of_the_specification():
@@ -65,6 +68,8 @@ def test_the_bytes_are_those_of_the_specification():
         (CorruptError, header(INT8) + b"\0", lambda: b"\0"),
         (CorruptError, header(STRING, b"\x01\x01\x00"), lambda: b"\0"),
         (CorruptError, header(b"\x1f\x00\x01" * 5000 + STRING), lambda: b"\0"),
+        (CorruptError, header(INT8, b"\x01\x19\x01"), lambda: b"\0"),  # accuracy 2.5
+        (CorruptError, header(INT8), lambda: b"\4\0" + arrow_stream([1]) + b"\0"),
         (CorruptError, header(INT8), lambda: text([1], b"\0x")),
         (CorruptError, header(STRING), lambda: text([2], b"\0x")),
         (CorruptError, header(STRING), lambda: text([1], b"\0\xff")),

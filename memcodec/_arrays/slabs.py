@@ -7,9 +7,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from memcodec._arrays import write_array
 from memcodec._arrays.values import check_values
-from memcodec._arrays.writer import _ArrayFile, _chunk_values
+from memcodec._arrays.writer import ArrayFile, chunk_values, write_array
 from memcodec._options import Options
 
 _HELD_BYTES = 2**25
@@ -39,8 +38,8 @@ def write_slabs(
     if size * dtype.itemsize <= _HELD_BYTES:
         write_array(counter, np.concatenate([held, *slabs], dtype=dtype).reshape(shape), options)
         return counter.size
-    file = _ArrayFile(counter, held, shape, options)
-    chunks = -(-size // _chunk_values(shape))
+    file = ArrayFile(counter, held, shape, options)
+    chunks = -(-size // chunk_values(shape))
     ends = (size * np.arange(chunks + 1, dtype=object) // chunks).astype(np.int64)
     start = 0
     for slab in slabs:
