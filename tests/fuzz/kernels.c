@@ -1,0 +1,132 @@
+/* libFuzzer's way into the kernels. An input is OPENING bytes of settings, and then a payload to
+   decode or, if the first byte is odd, material to encode. Both builds of the kernels must agree.
+ */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "../../memcodec/native/kernels.h"
+
+enum { OPENING = 6, MOST_VALUES = 65535 };
+
+#define CHECK(holds) \
+    if (!(holds)) fprintf(stderr, "line %d: %s\n", __LINE__, #holds), abort()
+
+static const mc_kernels *other_build(void) {
+#if MC_HAS_AVX2
+    if (__builtin_cpu_supports("avx2")) return &mc_avx2;
+#endif
+    return &mc_portable;
+}
+
+/* Every buffer is allocated at its exact size, so that a byte past its end is seen. */
+static void *copy_of(const void *bytes, size_t size) { return memcpy(malloc(size), bytes, size); }
+
+static void *scratch(void) {
+    static void *memory;
+    return memory ? memory : (memory = malloc(mc_scratch_size(MOST_VALUES, 1 << 24)));
+}
+
+static mc_grid grid_of(unsigned element, unsigned choice) {
+    static const double inverses[] = {0, 100, 1, 1e6, 0.125, 3, 1e-30, 1e30};
+    static const uint64_t wholes[] = {0, 10, 2, 3, 255, 1000, (uint64_t)1 << 40, INT64_MAX};
+    mc_grid grid = {(mc_element)(element % (MC_F64 + 1)), 0, 0, 0, INFINITY};
+    double inverse = inverses[choice % 8];
+    if (grid.element >= MC_F16 && inverse) {
+        grid.step = 1 / inverse, grid.step_rest = fma(-grid.step, inverse, 1) / inverse;
+        if (choice & 8) grid.bound = grid.step * 0.501;
+    } else if (grid.element != MC_BOOL && grid.element < MC_F16) {
+        grid.whole_step = wholes[choice % 8];
+    }
+    return grid;
+}
+
+/* Returns the values, or NULL if the payload is refused. */
+static void *decode(const uint8_t *payload, size_t size, mc_grid grid, size_t count) {
+    size_t bytes = count * mc_element_size(grid.element);
+    mc_note notes[MC_MAX_STREAMS];
+    mc_decoding one = {copy_of(payload, size), size, malloc(bytes), count, grid}, two = one;
+    two.values = malloc(bytes), two.notes = notes;
+    mc_status status = mc_portable.decode(&one, scratch(), mc_scratch_size(count, size));
+    CHECK(status == other_build()->decode(&two, scratch(), mc_scratch_size(count, size)));
+    CHECK(status != MC_NO_ROOM);
+    CHECK(status || !memcmp(one.values, two.values, bytes));
+    CHECK(mc_portable.crc32c(one.payload, size, 7) == other_build()->crc32c(one.payload, size, 7));
+    free((void *)one.payload), free(two.values);
+    if (status) free(one.values);
+    return status ? NULL : one.values;
+}
+
+/* The material over and over: as raw bytes, or as small numbers that are summed up to twice. */
+static void *values_from(const uint8_t *material, size_t size, unsigned form, mc_element element,
+                         size_t count) {
+    size_t item = mc_element_size(element);
+    uint8_t *values = malloc(count * item);
+    uint64_t slope = 0, height = 0, factor = form & 4 ? 1000000007 : form & 8 ? 100 : 1;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t step = (uint64_t)(int8_t)material[i % size];
+        height += slope += step;
+        uint64_t x = (form % 4 == 1 ? step : form % 4 == 2 ? slope : height) * factor;
+        double real = (double)(int64_t)x / 1000;
+        float single = (float)real;
+        if (form & 16) real = single;
+        if (step == (uint64_t)-128) real = single = NAN;
+        const void *from = element == MC_F64 ? &real : element == MC_F32 ? (void *)&single : &x;
+        memcpy(values + i * item, from, item);
+    }
+    for (size_t i = 0; form % 4 == 0 && i < count * item; i++) values[i] = material[i % size];
+    for (size_t i = 0; element == MC_BOOL && i < count; i++) values[i] &= 1;
+    return values;
+}
+
+static void check_bound(const mc_encoding *job, const void *decoded) {
+    bool doubles = job->grid.element == MC_F64;
+    for (size_t i = 0; i < job->count; i++) {
+        double x = doubles ? ((double *)job->values)[i] : ((float *)job->values)[i];
+        double y = doubles ? ((double *)decoded)[i] : ((float *)decoded)[i];
+        double slack = fmax(fabs(x), fabs(y)) * (doubles ? 0x1p-52 : 0x1p-23);
+        CHECK(isnan(x)
+                  ? isnan(y)
+                  : x == y || fabs(x - y) <= fmin(job->grid.step / 2 + slack, job->grid.bound));
+    }
+}
+
+static void round_trip(mc_encoding job, mc_level highest) {
+    size_t bytes = job.count * mc_element_size(job.grid.element);
+    bool lossless = !job.grid.step && !job.grid.whole_step;
+    void *expected = lossless ? copy_of(job.values, bytes) : NULL;
+    for (job.level = MC_FAST; job.level <= highest; job.level++) {
+        CHECK(!mc_portable.encode(&job, scratch(), mc_scratch_size(job.count, 0)));
+        size_t size = job.payload_size;
+        uint8_t *payload = copy_of(job.payload, size);
+        CHECK(!other_build()->encode(&job, scratch(), mc_scratch_size(job.count, 0)));
+        CHECK(size == job.payload_size && !memcmp(payload, job.payload, size));
+        CHECK(size <= bytes + 14);
+        void *decoded = decode(payload, size, job.grid, job.count);
+        CHECK(decoded && (!expected || !memcmp(decoded, expected, bytes)));
+        if (job.grid.step && job.grid.element != MC_F16) check_bound(&job, decoded);
+        free(payload), free(expected);
+        expected = decoded;
+    }
+    free(expected);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    if (size <= OPENING) return 0;
+    mc_grid grid = grid_of(data[1], data[2]);
+    size_t count = data[3] | (size_t)data[4] << 8;
+    if (data[0] < 0xfc) count %= data[0] & 1 ? 2500 : 5000; /* long chunks are slow, so rare */
+    if (!count) return 0;
+    if (!(data[0] & 1)) {
+        free(decode(data + OPENING, size - OPENING, grid, count));
+        return 0;
+    }
+    void *values = values_from(data + OPENING, size - OPENING, data[0] >> 1, grid.element, count);
+    size_t row = data[5] & 128 ? data[5] % 64 : 0;
+    mc_encoding job = {values, count, grid, values, data[2] >> 7, .row = row};
+    job.plane = data[5] & 64 ? row * (data[2] >> 4 & 7) : 0;
+    round_trip(job, count < 200 ? MC_BEST : MC_DEFAULT);
+    free(values);
+    return 0;
+}

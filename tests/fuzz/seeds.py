@@ -1,0 +1,38 @@
+"""Writes the first inputs for kernels.c: every golden chunk to decode, and material to encode."""
+
+import random
+import sys
+from pathlib import Path
+
+from forge import GOLDEN, Parts
+
+from memcodec._arrays.description import read_description
+from memcodec._codes.chunk import is_plain
+from memcodec._grid import LOSSLESS, grid_for
+
+
+def chunks():
+    for path in sorted(GOLDEN.glob("arrays/*.memc")):
+        parts = Parts.of(path.read_bytes())
+        about = read_description(parts.description)
+        element = grid_for(about.dtype, about.promise).element
+        for rows, (payload, *_) in parts.groups:
+            if 0 < rows < 5000 and not is_plain(payload):
+                opening = bytes([0, element, about.promise != LOSSLESS, rows & 255, rows >> 8, 0])
+                yield opening + payload
+
+
+def materials():
+    rng = random.Random(0)
+    for _ in range(300):
+        spread, length = rng.choice([0.3, 2, 40]), rng.choice([7, 60, 900])
+        steps = bytes(round(rng.gauss(0, spread)) & 255 for _ in range(length))
+        settings = [rng.randrange(64) | 1, *rng.randbytes(3), rng.randrange(9), *rng.randbytes(1)]
+        yield bytes(settings) + steps
+
+
+if __name__ == "__main__":
+    for folder, inputs in zip(map(Path, sys.argv[1:]), (chunks(), materials()), strict=True):
+        folder.mkdir(parents=True, exist_ok=True)
+        for number, data in enumerate(inputs):
+            (folder / f"seed-{number}").write_bytes(data)
