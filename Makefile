@@ -1,0 +1,120 @@
+# Each target installs what it needs into an environment inside the checkout.
+PYTHON ?= python3
+DATA ?= corpora
+FUZZ_SECONDS ?= 600
+
+PACKAGE := pyproject.toml setup.py $(shell find memcodec/native -type f)
+BIN := .venv/bin
+INSTALL = -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test test-slow lint bench bench-scaling bench-tables bench-zarr paper dist
+.PHONY: check-installs check-compilers check-oldest fuzz fuzz-short test-sanitized clean
+
+demo: .venv/has-package
+	@mkdir -p build/demo
+	$(BIN)/memcodec encode corpora/weather.csv -o build/demo/weather.memc -a 0.01 --force
+	$(BIN)/memcodec decode build/demo/weather.memc -o build/demo/weather.csv --force
+	$(BIN)/memcodec verify corpora/weather.csv build/demo/weather.memc
+	@wc -c corpora/weather.csv build/demo/weather.memc | sed '$$d'
+
+test: .venv/has-test
+	$(BIN)/pytest -q
+	MEMCODEC_PORTABLE=1 $(BIN)/pytest -q tests/codec tests/durability/test_golden.py
+
+test-slow: .venv/has-test
+	$(BIN)/pytest -q -m slow
+
+lint: .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The peers have an environment of their own: numcodecs does not import beside zfpy.
+bench: .venv-bench/has-peers
+	.venv-bench/bin/python benchmarks/compare.py $(DATA) $(OPTIONS)
+
+bench-scaling: .venv/has-package
+	$(BIN)/python benchmarks/scaling.py
+
+bench-tables: .venv/has-package
+	$(BIN)/python benchmarks/tables.py $(OPTIONS)
+
+bench-zarr: .venv/has-test
+	$(BIN)/python benchmarks/zarr_dask.py $(OPTIONS)
+
+paper: .venv/has-package
+	$(BIN)/python benchmarks/paper.py
+
+dist: .venv/has-build
+	rm -rf dist
+	$(BIN)/python -m build --quiet
+
+check-installs: dist
+	PYTHON=$(PYTHON) .ci/installs
+
+check-compilers:
+	PYTHON=$(PYTHON) .ci/compilers
+
+check-oldest:
+	PYTHON=$(PYTHON) .ci/oldest
+
+clean:
+	rm -rf .venv .venv-bench build dist memcodec.egg-info memcodec/*.so
+
+.venv/pyvenv.cfg .venv-bench/pyvenv.cfg:
+	$(PYTHON) -m venv $(@D)
+
+.venv/has-package: .venv/pyvenv.cfg $(PACKAGE)
+	@echo "Installing memcodec into .venv and compiling its kernels; this takes about a minute."
+	@$(BIN)/python $(INSTALL) --editable .
+	@touch $@
+
+.venv/has-test: .venv/pyvenv.cfg $(PACKAGE)
+	@echo "Installing memcodec and its test tools into .venv; this takes a few minutes."
+	@$(BIN)/python $(INSTALL) --editable '.[test]'
+	@touch $@ .venv/has-package
+
+.venv/has-build: .venv/pyvenv.cfg
+	$(BIN)/python $(INSTALL) 'build>=1.4'
+	@touch $@
+
+.venv-bench/has-peers: .venv-bench/pyvenv.cfg $(PACKAGE)
+	.venv-bench/bin/python $(INSTALL) --editable '.[bench]'
+	@touch $@
+
+# Fuzzing and the sanitizers need clang and its runtime (Debian: clang, libclang-rt-14-dev).
+FUZZ := build/fuzz
+SANITIZE := clang -std=c11 -O2 -g -ffp-contract=off -fno-strict-aliasing -DMC_SANITIZE \
+	-fsanitize=address,undefined -fno-sanitize-recover=all
+RUN_FUZZER = $(FUZZ)/kernels -max_len=4096 -timeout=60 -artifact_prefix=$(FUZZ)/ -verbosity=0 -print_funcs=0 \
+	-print_final_stats=1
+
+fuzz: $(FUZZ)/kernels $(FUZZ)/has-seeds
+	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/decode
+	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/encode
+	PYTHONPATH=tests $(BIN)/python tests/fuzz/mutate.py --seconds $(FUZZ_SECONDS)
+
+fuzz-short: $(FUZZ)/kernels $(FUZZ)/has-seeds
+	$(RUN_FUZZER) -seed=1 -runs=10000 $(FUZZ)/decode
+	$(RUN_FUZZER) -seed=1 -runs=1000 $(FUZZ)/encode
+
+# The tests import a copy of the package, whose kernels have the sanitizers in them.
+test-sanitized: .venv/has-test $(FUZZ)/portable.o $(FUZZ)/avx2.o
+	rm -rf $(FUZZ)/memcodec && cp -r memcodec $(FUZZ)/
+	$(SANITIZE) -shared -fPIC -shared-libasan memcodec/native/binding.c $(filter %.o,$^) \
+		-I$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))') \
+		-o $(FUZZ)/memcodec/_kernels.abi3.so
+	PYTHONPATH=$(FUZZ) PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD=$$(clang -print-file-name=libclang_rt.asan-$$(uname -m).so) \
+		$(BIN)/pytest -q --capture=sys tests/codec tests/durability/test_golden.py tests/fuzz
+
+$(FUZZ)/%.o: memcodec/native/%.c $(PACKAGE)
+	@mkdir -p $(@D)
+	$(SANITIZE) -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp -fPIC -c $< -o $@
+
+$(FUZZ)/kernels: tests/fuzz/kernels.c $(FUZZ)/portable.o $(FUZZ)/avx2.o
+	$(SANITIZE) -fsanitize=fuzzer -fno-sanitize-coverage=trace-cmp $^ -lm -o $@
+
+$(FUZZ)/has-seeds: .venv/has-package tests/fuzz/seeds.py
+	PYTHONPATH=tests $(BIN)/python tests/fuzz/seeds.py $(FUZZ)/decode $(FUZZ)/encode
+	@touch $@
