@@ -3,11 +3,8 @@
 import gc
 import io
 import os
-import signal
 import sys
-import threading
 from contextlib import suppress
-from functools import partial
 from importlib import import_module
 from typing import Any
 
