@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from memcodec import _kernels
 from memcodec._arrays.description import read_description
-from memcodec._arrays.single import decode_single
+from memcodec._arrays.single import plan_decoding
 from memcodec._arrays.values import is_direct, is_masked
 from memcodec._codes.chunk import decode_chunk
 from memcodec._container import ARRAY, FileReader, SalvagingReader, Source
@@ -37,11 +38,16 @@ def decode(
         threads: How many chunks are decoded at once.
         max_bytes: A larger array is refused with a `LimitError` before memory is taken.
     """
-    threads = check_threads(threads)
-    if out is None and type(data) is bytes and type(max_bytes) is int:
-        values = decode_single(data, max_bytes)
-        if values is not None:
-            return values
+    if type(threads) is not int or threads < 1:
+        threads = check_threads(threads)
+    if out is None and type(data) is bytes and type(max_bytes) is int and len(data) > 5:
+        single = plan_decoding(data[: data[5] + 10])  # the header, if it is a short one
+        if single:
+            plan, shape, dtype, size = single
+            if size <= max_bytes and _kernels.decode_file(
+                plan, data, values := np.empty(shape, dtype)
+            ):
+                return values
     return ArrayReader(FileReader(Source(as_bytes(data))), threads, max_bytes).read(out)
 
 

@@ -8,9 +8,10 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from memcodec import _kernels
 from memcodec._arrays.description import Description
-from memcodec._arrays.single import encode_single
-from memcodec._arrays.values import check_values, flat_slice, grid_strides, is_direct, is_masked
+from memcodec._arrays.single import plan_encoding
+from memcodec._arrays.values import check_values, flat_slice, grid_strides, is_masked
 from memcodec._codes.chunk import CHUNK_VALUES, encode_chunk, plain_centre
 from memcodec._container import ARRAY, FileWriter
 from memcodec._errors import InputError
@@ -44,10 +45,17 @@ def encode(
     >>> decode(encode([20.5953, -9999.123], 0.001, keep=[-9999.123])).tolist()
     [20.595, -9999.123]
     """
+    if type(values) is np.ndarray and type(keep) is tuple and not keep:
+        try:
+            plan = plan_encoding(
+                values.dtype, values.shape, accuracy, max_error, level, centre, keep, threads
+            )
+        except TypeError:  # an option cannot be hashed
+            plan = None
+        if plan and (data := _kernels.encode_file(plan, values)):
+            return data
     options = check_options(accuracy, max_error, level, centre, keep, threads)
     array = check_values(values)
-    if array.size <= CHUNK_VALUES and is_direct(array) and level != "plain":
-        return encode_single(array, options)
     sink = io.BytesIO()
     write_array(sink, array, options)
     return sink.getvalue()

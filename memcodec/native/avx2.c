@@ -7,10 +7,10 @@
 #include "base/system.h"
 
 #ifdef __clang__
-#pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,fma,lzcnt,popcnt"))), \
+#pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,fma,lzcnt,pclmul,popcnt"))), \
                              apply_to = function)
 #else
-#pragma GCC target("avx2,bmi,bmi2,fma,lzcnt,popcnt")
+#pragma GCC target("avx2,bmi,bmi2,fma,lzcnt,pclmul,popcnt")
 #endif
 
 #define VECTOR 1

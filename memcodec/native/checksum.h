@@ -5,21 +5,19 @@
 
 #define CRC_POLYNOMIAL 0x82f63b78u /* Castagnoli's, with its bits reversed */
 
-INLINE uint32_t crc_shift(uint32_t x) { return x >> 1 ^ (CRC_POLYNOMIAL & (0 - (x & 1))); }
-
 #if VECTOR
-/* The product of two remainders. */
-static uint32_t crc_product(uint32_t a, uint32_t b) {
-    uint32_t product = 0;
-    for (int bit = 31; bit >= 0; bit--, b = crc_shift(b)) product ^= b & (0 - (a >> bit & 1));
-    return product;
+/* The instruction takes three cycles and can start every cycle, so three stretches run at once. */
+enum { STRETCH = 512 };
+
+/* Moving a remainder past a stretch multiplies it by x^(8 * 512). The product and its reduction
+   give x^33 of that, and the factor is the rest. */
+INLINE uint64_t crc_past_stretch(uint64_t crc) {
+    __m128i factor = _mm_cvtsi64_si128(0xdd7e3b0c);
+    __m128i product = _mm_clmulepi64_si128(_mm_cvtsi64_si128((long long)crc), factor, 0);
+    return _mm_crc32_u64(0, (uint64_t)_mm_cvtsi128_si64(product));
 }
 
 static uint32_t crc32c(const uint8_t *bytes, size_t size, uint32_t start) {
-    /* The instruction takes three cycles and can start every cycle, so three stretches run at
-       once. Moving a remainder past a stretch multiplies it by x^(8 * 2048), which is STRIDE. */
-    enum { STRETCH = 2048 };
-    const uint32_t STRIDE = 0xd65762a;
     uint64_t crc = ~start;
     for (; size >= 3 * STRETCH; size -= 3 * STRETCH, bytes += 3 * STRETCH) {
         uint64_t second = 0, third = 0;
@@ -28,7 +26,7 @@ static uint32_t crc32c(const uint8_t *bytes, size_t size, uint32_t start) {
             second = _mm_crc32_u64(second, load64(bytes + STRETCH + i));
             third = _mm_crc32_u64(third, load64(bytes + 2 * STRETCH + i));
         }
-        crc = crc_product((uint32_t)(crc_product((uint32_t)crc, STRIDE) ^ second), STRIDE) ^ third;
+        crc = crc_past_stretch(crc_past_stretch(crc) ^ second) ^ third;
     }
     for (; size >= 8; size -= 8, bytes += 8) crc = _mm_crc32_u64(crc, load64(bytes));
     while (size--) crc = _mm_crc32_u8((uint32_t)crc, *bytes++);
@@ -36,7 +34,7 @@ static uint32_t crc32c(const uint8_t *bytes, size_t size, uint32_t start) {
 }
 #else
 INLINE uint32_t crc_byte(uint32_t x) {
-    for (int bit = 0; bit < 8; bit++) x = crc_shift(x);
+    for (int bit = 0; bit < 8; bit++) x = x >> 1 ^ (CRC_POLYNOMIAL & (0 - (x & 1)));
     return x;
 }
 

@@ -17,6 +17,11 @@ typedef struct {
 
 static void finish_part(outlet *o, ints part) {
     finisher *f = (finisher *)o;
+    if (f->sums && !f->letters.n) {
+        size_t done = restore_sums(part, &f->last, f->mapping, values_part(f->rest, 0, part.n));
+        f->rest = values_part(f->rest, done, f->rest.n - done);
+        if (!(part = part_of(part, done, part.n - done)).n) return;
+    }
     if (f->sums) accumulate(part, f->last);
     f->last = get(part, part.n - 1);
     values out = values_part(f->rest, 0, part.n);

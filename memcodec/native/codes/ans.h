@@ -7,7 +7,7 @@
 #include "tokens.h"
 
 enum { LANES = 8, ROUND = PART, LANE_LENGTH = ROUND / LANES };
-enum { MIN_TABLE_LOG = 4, MAX_TABLE_LOG = 12, MAX_STATES = 1 << 14 };
+enum { MIN_TABLE_LOG = 4, MAX_TABLE_LOG = 12, MAX_STATES = 1 << 14, PIECE = 32 };
 
 #define EACH_LANE(step) step(0) step(1) step(2) step(3) step(4) step(5) step(6) step(7)
 
@@ -16,13 +16,21 @@ INLINE size_t lane_start(size_t n, size_t lane) {
     return lane * (n / LANES) + MIN(lane, n % LANES);
 }
 
-/* Deals the states out to the tokens by steps of the golden ratio, which spreads each evenly. */
-static void deal_states(const uint16_t *states, unsigned tokens, unsigned table_log,
-                        uint16_t *owner) {
-    unsigned step = 40503u >> (16 - table_log) | 1, mask = (1u << table_log) - 1, state = step;
-    for (unsigned token = 0; token < tokens; token++)
-        for (unsigned left = states[token]; left; left--, state += step)
-            owner[state & mask] = (uint16_t)token;
+/* Lists each token once for each of its states. Entry j owns the state (j + 1) * stride, and a
+   stride in the golden ratio spreads each token evenly. Returns the stride's inverse, by which j
+   moves from one state to the next; the last entry owns state 0. */
+static size_t deal_states(const uint16_t *states, unsigned tokens, unsigned table_log,
+                          uint16_t *list) {
+    for (unsigned token = 0; token < tokens; list += states[token++]) {
+        /* Always a whole piece, so that only the few common tokens take a branch. */
+        size_t done = 0;
+        do
+            for (size_t i = 0; i < PIECE; i++) list[done + i] = (uint16_t)token;
+        while ((done += PIECE) < states[token]);
+    }
+    size_t stride = 40503u >> (16 - table_log) | 1, inverse = stride;
+    for (int right = 3; right < MAX_TABLE_LOG; right *= 2) inverse *= 2 - stride * inverse;
+    return inverse;
 }
 
 /* For a state x in [2^log, 2^(log+1)): write (x + bits) >> 16 bits, and look the rest up. */
@@ -34,16 +42,16 @@ typedef struct {
 /* One context's part of the encoder's tables; its states start at `first`. */
 static void build_encoder(const uint16_t *states, unsigned tokens, unsigned table_log,
                           unsigned first, ans_symbol *symbols, uint16_t *successors) {
-    uint16_t owner[1 << MAX_TABLE_LOG], slot[MAX_TOKENS];
-    deal_states(states, tokens, table_log, owner);
+    uint16_t list[(1 << MAX_TABLE_LOG) + PIECE], slot[MAX_TOKENS];
+    size_t step = deal_states(states, tokens, table_log, list), size = (size_t)1 << table_log;
     for (unsigned token = 0; token < tokens; first += states[token++]) {
         unsigned most = table_log + 1 - bit_length(states[token]);
         symbols[token].bits = (most << 16) - ((unsigned)states[token] << most);
         symbols[token].offset = (int32_t)first - states[token];
         slot[token] = (uint16_t)first;
     }
-    for (unsigned state = 0; state < 1u << table_log; state++)
-        successors[slot[owner[state]]++] = (uint16_t)(state + (1u << table_log));
+    for (size_t state = 0, j = size - 1; state < size; state++, j += step)
+        successors[slot[list[j & (size - 1)]]++] = (uint16_t)(state + size);
 }
 
 /* Codes symbols, given in the decoder's order, from last to first. The bytes end at `end`; the
@@ -109,13 +117,14 @@ enum { ENTRY_STATE_SHIFT = 18 };
 
 static void build_decoder(const uint16_t *states, unsigned tokens, unsigned table_log,
                           const uint8_t *class_of, const uint8_t *next, uint32_t *entries) {
-    uint16_t owner[1 << MAX_TABLE_LOG];
+    uint16_t list[(1 << MAX_TABLE_LOG) + PIECE];
     uint32_t visit[MAX_TOKENS]; /* the next context, the token, and its states so far */
-    deal_states(states, tokens, table_log, owner);
+    size_t step = deal_states(states, tokens, table_log, list), size = (size_t)1 << table_log;
     for (unsigned token = 0; token < tokens; token++)
         visit[token] = (uint32_t)next[class_of[token]] << 24 | token << 14 | states[token];
-    size_t size = (size_t)1 << table_log;
-    for (size_t state = 0; state < size; state++) entries[state] = visit[owner[state]]++;
+    for (size_t state = 0, j = size - 1; state < size; state += 4)
+        for (size_t i = 0; i < 4; i++, j += step)
+            entries[state + i] = visit[list[j & (size - 1)]]++;
     for (size_t state = 0; state < size; state++) {
         uint32_t seen = entries[state], as_float = float_bits((float)(int32_t)(seen & 0x3fff));
         uint32_t length = table_log + 127 - (as_float >> 23);

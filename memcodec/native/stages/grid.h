@@ -147,6 +147,14 @@ static void quantise_whole(values v, uint64_t step, ints k) {
     }
 }
 
+/* (double)k, in a form that vectorises: each half is put in the mantissa of a large power of two,
+   and those are taken away. Only the last addition rounds. */
+INLINE double wide_to_double(int64_t k) {
+    double high = bits_double((uint64_t)k >> 32 ^ double_bits(0x1p84 + 0x1p63));
+    double low = bits_double((uint32_t)k | double_bits(0x1p52));
+    return (high - (0x1p84 + 0x1p63 + 0x1p52)) + low;
+}
+
 static void restore_multiples(ints k, const mapping *m, values v) {
     double step = m->step, rest = m->rest;
     FOR_WIDTH(k, {
@@ -154,7 +162,10 @@ static void restore_multiples(ints k, const mapping *m, values v) {
         double *restrict doubles = v.at;
         float *restrict floats = v.at;
         uint16_t *restrict halves = v.at;
-        if (v.element == MC_F64)
+        if (v.element == MC_F64 && k.wide && VECTOR)
+            for (size_t i = 0; i < k.n; i++)
+                doubles[i] = multiple(wide_to_double(x[i]), step, rest);
+        else if (v.element == MC_F64)
             for (size_t i = 0; i < k.n; i++) doubles[i] = multiple((double)x[i], step, rest);
         else if (v.element == MC_F32)
             for (size_t i = 0; i < k.n; i++) floats[i] = (float)multiple((double)x[i], step, rest);
@@ -162,6 +173,34 @@ static void restore_multiples(ints k, const mapping *m, values v) {
             for (size_t i = 0; i < k.n; i++)
                 halves[i] = double_to_half(multiple((double)x[i], step, rest));
     });
+}
+
+/* `accumulate` and `restore` in one pass, for narrow steps and float64, so that the sums are made
+   while the stores wait. Returns how many values it did, and moves `last` on. */
+static size_t restore_sums(ints steps, int64_t *last, const mapping *m, values v) {
+    size_t i = 0;
+#if VECTOR
+    if (steps.wide || v.element != MC_F64 || m->kind == MAP_EXACT) return 0;
+    const int32_t *d = steps.at;
+    double *out = v.at;
+    uint32_t sum = (uint32_t)*last;
+    for (; i < v.n && (uintptr_t)(out + i) % 32; i++)
+        out[i] = multiple((int32_t)(sum += (uint32_t)d[i]), m->step, m->rest);
+    const __m256d step = _mm256_set1_pd(m->step), rest = _mm256_set1_pd(m->rest);
+    v8 carry = ALL8(sum);
+    for (; i + 8 <= v.n; i += 8) {
+        v8 sums = running_sums(LOAD8(d + i)), k = _mm256_add_epi32(sums, carry);
+        carry = _mm256_add_epi32(carry, _mm256_permutevar8x32_epi32(sums, ALL8(7)));
+        __m256d low = _mm256_cvtepi32_pd(_mm256_castsi256_si128(k));
+        __m256d high = _mm256_cvtepi32_pd(_mm256_extracti128_si256(k, 1));
+        _mm256_store_pd(out + i, _mm256_fmadd_pd(low, step, _mm256_mul_pd(low, rest)));
+        _mm256_store_pd(out + i + 4, _mm256_fmadd_pd(high, step, _mm256_mul_pd(high, rest)));
+    }
+    *last = _mm256_cvtsi256_si32(carry);
+#else
+    (void)steps, (void)last, (void)m, (void)v;
+#endif
+    return i;
 }
 
 /* Widened float32 values lie on a lattice of their own, which a finer grid hides. So they may be
