@@ -45,5 +45,8 @@ def columns(n=3000, seed=0):
         "wide": (rng.integers(0, 2**62, n) >> rng.integers(0, 62, n), None, ""),
         "coarse integers": ((30 * walk).astype("i2"), 10, "difference"),
         "gappy": (np.where(rng.random(n) < 0.1, np.nan, walk), 0.1, "difference"),
+        "counts times a gain": (np.rint(1000 * walk) * 0.000732421, None, "difference"),
+        "radians": (np.radians(np.round(50 * noise, 4)), None, "no predictor"),
+        "signed noise": (noise, None, ""),
         "flags": (walk > 0, None, "sparse"),
     }

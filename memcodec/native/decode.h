@@ -21,6 +21,13 @@ static mapping read_mapping(reader *r, unsigned kind, values v, const mc_grid *g
         return grid_mapping(grid);
     }
     require(r, is_float(v) || kind == MAP_EXACT);
+    if (kind == MAP_SCALED) {
+        const uint8_t *floats = r->at;
+        skip_bits(r, 128);
+        mapping m = scaled_mapping(bits_double(load64(floats)), bits_double(load64(floats + 8)));
+        require(r, isfinite(m.step) && isfinite(m.rest) && m.step > 0);
+        return m;
+    }
     unsigned digits = is_float(v) ? get_byte(r) : 0;
     require(r, digits <= (kind == MAP_DECIMAL ? MAX_DECIMALS : mantissa_bits(v)));
     return kind == MAP_DECIMAL ? decimal_mapping(digits) : exact_mapping(digits);
@@ -38,8 +45,7 @@ static void correct(values v, ints corrections) {
 static void read_chunk(reader *r, const mc_decoding *job) {
     values all = {job->values, job->count, job->grid.element}, ordinary = all;
     unsigned flags = get_byte(r);
-    if ((flags & CHUNK_KIND) > MAP_DECIMAL || (flags & CHUNK_ROUNDED && !(flags & CHUNK_WIDENED)))
-        fail(r->arena, MC_UNKNOWN_TAG);
+    if (flags & CHUNK_ROUNDED && !(flags & CHUNK_WIDENED)) fail(r->arena, MC_UNKNOWN_TAG);
     require(r, !(flags & CHUNK_WIDENED) || all.element == MC_F64);
     require(r, !(flags & CHUNK_ROUNDED) || job->grid.step > 0);
     require(r, !(flags & CHUNK_CORRECTIONS) || is_float(all));

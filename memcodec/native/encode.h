@@ -27,7 +27,9 @@ static void write_mapping(writer *w, const mapped *m, values v, bool holes) {
                     (m->flagged > 0) * CHUNK_EXCEPTIONS | holes * CHUNK_HOLES |
                     (m->corrections.n > 0) * CHUNK_CORRECTIONS | m->widened * CHUNK_WIDENED |
                     m->rounded * CHUNK_ROUNDED);
-    if (is_float(v) && m->mapping.kind != MAP_GRID) put_byte(w, m->mapping.digits);
+    const double step[] = {m->mapping.step, m->mapping.rest};
+    if (m->mapping.kind == MAP_SCALED) put_bytes(w, (const uint8_t *)step, sizeof step);
+    else if (is_float(v) && m->mapping.kind != MAP_GRID) put_byte(w, m->mapping.digits);
 }
 
 static void write_mapped(writer *w, mc_encoding *job, values v, mapped m) {

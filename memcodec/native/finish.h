@@ -31,33 +31,29 @@ static void finish_part(outlet *o, ints part) {
     f->rest = values_part(f->rest, part.n, f->rest.n - part.n);
 }
 
-INLINE bool comes_next(const reader *r, unsigned tag) { return r->at < r->end && *r->at == tag; }
-
 static void read_values(reader *r, const mapping *m, bool wide, values v) {
     finisher f = {.outlet.take = finish_part, .reader = r, .mapping = m, .rest = v};
     unsigned depth = r->depth;
-    if (comes_next(r, TAG_RANKS)) {
-        enter_stream(r);
+    if (enter_if(r, TAG_RANKS)) {
         ints alphabet = read_alphabet(r, v.n, wide);
         f.letters = take_values(r->arena, alphabet.n, v.element);
         restore(alphabet, m, f.letters);
         wide = false;
     }
     ints part = take_ints(r->arena, PART, wide);
-    if (comes_next(r, TAG_DIFFERENCE) && r->at[1] == 1 && v.n > 1) {
-        enter_stream(r);
+    if (r->at[1] == 1 && v.n > 1 && enter_if(r, TAG_DIFFERENCE)) {
         note(r, get_byte(r), 0);
         set(part, 0, (uint64_t)get_signed(r));
         finish_part(&f.outlet, part_of(part, 0, 1));
         f.sums = true;
     }
     size_t n = f.rest.n;
-    void (*pour)(reader *, outlet *) = comes_next(r, TAG_MODELLED) ? pour_modelled
-                                       : comes_next(r, TAG_BLOCKS) ? pour_blocks
-                                       : comes_next(r, TAG_SPARSE) ? pour_sparse
-                                                                   : NULL;
+    void (*pour)(reader *, outlet *) = enter_if(r, TAG_MODELLED)  ? pour_modelled
+                                       : enter_if(r, TAG_BLOCKS)  ? pour_blocks
+                                       : enter_if(r, TAG_SPARSE)  ? pour_sparse
+                                       : enter_if(r, TAG_LATTICE) ? pour_lattice
+                                                                  : NULL;
     if (pour) {
-        enter_stream(r);
         f.outlet.s = (ints){part.at, n, wide};
         pour(r, &f.outlet);
     } else {

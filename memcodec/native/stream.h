@@ -20,16 +20,6 @@ static void (*const READERS[TAG_COUNT])(reader *, ints) = {
     [TAG_SPARSE] = read_sparse, [TAG_REPEATS] = read_repeats, [TAG_KEYED] = read_keyed,
 };
 
-/* Takes a stream's tag and counts it against the limits. */
-static unsigned enter_stream(reader *r) {
-    unsigned tag = get_byte(r);
-    if (tag >= TAG_COUNT) fail(r->arena, MC_UNKNOWN_TAG);
-    if (r->depth == MC_MAX_DEPTH || r->streams == MC_MAX_STREAMS) fail(r->arena, MC_OVER_LIMIT);
-    if (r->notes) *(r->note = r->notes + r->streams) = (mc_note){r->depth, tag, {0}};
-    r->depth++, r->streams++;
-    return tag;
-}
-
 static void read_stream(reader *r, ints s) {
     if (!s.n) return;
     uint8_t *mark = r->arena->next;

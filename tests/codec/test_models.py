@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.stats
 from promises import LEVELS, assert_same, round_trip
 from samples import columns
 
@@ -47,6 +48,20 @@ def test_widened_float32_costs_what_float32_does():
 def test_lossless_decimals_cost_what_their_accuracy_does():
     values = COLUMNS["decimals"][0] + 0.0
     assert len(memcodec.encode(values)) <= len(memcodec.encode(values, 0.01))
+
+
+@pytest.mark.parametrize(
+    "scale", [lambda k: k * 0.000732421, lambda k: k / 60, lambda k: k / 1024, lambda k: k * 3e-31]
+)
+def test_lossless_multiples_of_any_step_cost_what_their_counts_do(scale):
+    counts = np.cumsum(np.random.default_rng(0).integers(-999, 1000, 6000)) + 10**5
+    assert round_trip(scale(counts))[1] <= len(memcodec.encode(counts)) + 24
+
+
+def test_lossless_noise_of_both_signs_costs_its_entropy():
+    values = np.random.default_rng(0).normal(size=50_000)
+    entropy = np.mean(-np.log2(scipy.stats.norm.pdf(values) * np.spacing(np.abs(values))))
+    assert 8 * round_trip(values)[1] / values.size == pytest.approx(entropy, abs=0.1)
 
 
 def test_threads_do_not_change_the_bytes(level):

@@ -71,6 +71,7 @@ static void *values_from(const uint8_t *material, size_t size, unsigned form, mc
         double real = (double)(int64_t)x / 1000;
         float single = (float)real;
         if (form & 16) real = single;
+        if (form & 32) real *= 0.7312;
         if (step == (uint64_t)-128) real = single = NAN;
         const void *from = element == MC_F64 ? &real : element == MC_F32 ? (void *)&single : &x;
         memcpy(values + i * item, from, item);

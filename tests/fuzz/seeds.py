@@ -27,7 +27,7 @@ def materials():
     for _ in range(300):
         spread, length = rng.choice([0.3, 2, 40]), rng.choice([7, 60, 900])
         steps = bytes(round(rng.gauss(0, spread)) & 255 for _ in range(length))
-        settings = [rng.randrange(64) | 1, *rng.randbytes(3), rng.randrange(9), *rng.randbytes(1)]
+        settings = [rng.randrange(128) | 1, *rng.randbytes(3), rng.randrange(9), *rng.randbytes(1)]
         yield bytes(settings) + steps
 
 

@@ -134,17 +134,17 @@ def test_chunks_are_coded_off_zarrs_event_loop(create, monkeypatch):
     threads = {}
 
     def watch(name):
-        kernel = getattr(_kernels, name)
+        kernel, way = getattr(_kernels, name), name.removesuffix("_file")
 
         def watched(*arguments):
-            threads.setdefault(name, set()).add(threading.current_thread().name)
+            threads.setdefault(way, set()).add(threading.current_thread().name)
             return kernel(*arguments)
 
         monkeypatch.setattr(_kernels, name, watched)
 
     array = create(FIELD.shape, chunks=(8, 16))
-    watch("encode")
-    watch("decode")
+    for name in ("encode", "decode", "encode_file", "decode_file"):
+        watch(name)
     array[:] = FIELD
     array[:]
     assert threads.keys() == {"encode", "decode"}

@@ -142,6 +142,20 @@ INLINE void note(reader *r, uint64_t first, uint64_t second) {
     if (r->note) r->note->detail[0] = first, r->note->detail[1] = second;
 }
 
+/* Takes a stream's tag and counts it against the limits. */
+static unsigned enter_stream(reader *r) {
+    unsigned tag = get_byte(r);
+    if (tag >= TAG_COUNT) fail(r->arena, MC_UNKNOWN_TAG);
+    if (r->depth == MC_MAX_DEPTH || r->streams == MC_MAX_STREAMS) fail(r->arena, MC_OVER_LIMIT);
+    if (r->notes) *(r->note = r->notes + r->streams) = (mc_note){r->depth, tag, {0}};
+    r->depth++, r->streams++;
+    return tag;
+}
+
+INLINE bool enter_if(reader *r, unsigned tag) {
+    return r->at < r->end && *r->at == tag && enter_stream(r) == tag;
+}
+
 /* Fills s with the next stream; stream.h dispatches on its tag. */
 static void read_stream(reader *r, ints s);
 

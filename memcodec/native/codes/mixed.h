@@ -11,6 +11,7 @@ typedef struct {
     int64_t centre;
     size_t season;  /* a lag whose value is a context, or 0 */
     unsigned pivot; /* a length that about half of the distances exceed */
+    unsigned line_bits;
 } mixed_model;
 
 INLINE uint64_t magnitude_of(int64_t d) { return d < 0 ? 0 - (uint64_t)d : (uint64_t)d; }
@@ -198,7 +199,7 @@ INLINE bool mix_stream(arena *a, mixer *m, bool decoding, ints s, const mixed_mo
 /* Writes nothing and returns false unless the stream takes under `most` bytes. */
 static bool write_mixed(writer *w, ints s, const mixed_model *model, size_t most) {
     uint8_t *start = w->at;
-    mixer *m = new_mixer(w->arena, s.n);
+    mixer *m = new_mixer(w->arena, model->line_bits);
     uint8_t *bytes = m->coder.at =
         TAKE(w->arena, uint8_t, most + 1024); /* a value takes under 1024 */
     if (!mix_stream(w->arena, m, false, s, model, bytes + most)) return false;
@@ -206,6 +207,7 @@ static bool write_mixed(writer *w, ints s, const mixed_model *model, size_t most
         (uint8_t)(m->coder.high >> 24); /* with zeros after it, this lies in the interval */
     put_byte(w, TAG_MIXED);
     put_byte(w, model->pivot | (unsigned)(model->taps.count > 0) << 7);
+    put_byte(w, model->line_bits);
     put_varint(w, model->lag);
     put_varint(w, model->season);
     put_signed(w, model->centre);
@@ -222,6 +224,8 @@ static void read_mixed(reader *r, ints s) {
     unsigned byte = get_byte(r);
     model.pivot = byte & 127;
     require(r, model.pivot < 8 * word_size(s));
+    model.line_bits = get_byte(r);
+    require(r, model.line_bits >= MIN_LINE_BITS && model.line_bits <= most_line_bits(s.n));
     model.lag = get_count(r, 0, s.n);
     model.season = get_count(r, 0, s.n);
     model.centre = get_signed(r);
@@ -229,7 +233,7 @@ static void read_mixed(reader *r, ints s) {
     require(r, !model.taps.segmented);
     note(r, model.lag, model.taps.count);
     size_t size = get_count(r, 1, (size_t)(r->end - r->at));
-    mixer *m = new_mixer(r->arena, s.n);
+    mixer *m = new_mixer(r->arena, model.line_bits);
     m->coder.at = (uint8_t *)r->at;
     skip_bits(r, 8 * size);
     m->coder.end = r->at;

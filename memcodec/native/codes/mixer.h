@@ -31,10 +31,16 @@ typedef struct {
     uint16_t squash[2 * MAX_LOGIT + 1];
 } mixer;
 
-static mixer *new_mixer(arena *a, size_t n) {
+enum { MIN_LINE_BITS = 8, MAX_LINE_BITS = 18 };
+
+INLINE unsigned most_line_bits(size_t n) {
+    return CLAMP(bit_length(n) + 2, MIN_LINE_BITS, MAX_LINE_BITS);
+}
+
+static mixer *new_mixer(arena *a, unsigned line_bits) {
     mixer *m = TAKE_ZEROS(a, mixer, 1);
     build_squash(m->squash);
-    m->line_bits = CLAMP(bit_length(n) + 2, 8, 18);
+    m->line_bits = line_bits;
     m->counters = TAKE_ZEROS(a, uint32_t, ((size_t)LINE << m->line_bits) + 2 * TRUSTS * STEPS);
     for (unsigned set = 0; set < 2 * STEPS; set++) {
         m->sets[set].rate = 8192;

@@ -17,6 +17,27 @@ INLINE void put_short_fields(bit_writer *b, v8 fields, unsigned length) {
     b->at += length;
 }
 
+/* Fields of up to 57 bits, as 64-bit values. Any two of them lie within 16 bytes. Returns how many
+   it did. */
+INLINE size_t unpack_long_fields(const uint8_t *bytes, ints s, int64_t origin, unsigned length) {
+    uint64_t picks[8], shifts[8];
+    size_t at[4], i = 0;
+    for (size_t k = 0; k < 8; k++) {
+        at[k / 2] = k / 2 * 2 * length / 8, shifts[k] = k * length % 8;
+        picks[k] = 0x0706050403020100 + 0x0101010101010101 * (k * length / 8 - at[k / 2]);
+    }
+    const v8 mask = _mm256_set1_epi64x((int64_t)low_bits(~(uint64_t)0, length));
+    for (; i + 8 <= s.n; i += 8, bytes += length)
+        for (size_t k = 0; k < 8; k += 4) {
+            v8 x = _mm256_loadu2_m128i((const __m128i *)(bytes + at[k / 2 + 1]),
+                                       (const __m128i *)(bytes + at[k / 2]));
+            x = _mm256_srlv_epi64(_mm256_shuffle_epi8(x, LOAD8(picks + k)), LOAD8(shifts + k));
+            x = _mm256_add_epi64(_mm256_and_si256(x, mask), _mm256_set1_epi64x(origin));
+            STORE8((int64_t *)s.at + i + k, x);
+        }
+    return i;
+}
+
 /* Like peek_fields, for fields that all lie within 16 bytes. */
 INLINE v8 peek_short_fields(const uint8_t *bytes, v8 starts) {
     const v8 spread = _mm256_set_epi64x(0x0c0c0c0c08080808, 0x0404040400000000, 0x0c0c0c0c08080808,
@@ -49,6 +70,7 @@ INLINE void pack(bit_writer *b, ints s, int64_t origin, unsigned length, bool si
 INLINE void unpack(const uint8_t *bytes, ints s, int64_t origin, unsigned length, bool signs) {
     size_t i = 0;
 #if VECTOR
+    if (s.wide && !signs && length <= 57) i = unpack_long_fields(bytes, s, origin, length);
     v8 starts = _mm256_madd_epi16(ALL8(length), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
     v8 excess = _mm256_sllv_epi32(ALL8(-1), ALL8(length));
     for (; !s.wide && i + 8 <= s.n; i += 8) {
@@ -82,15 +104,31 @@ static void write_fixed(writer *w, ints s, bounds b) {
     close_bits(w, bits);
 }
 
+/* A fixed stream, still packed. */
+typedef struct {
+    const uint8_t *bytes;
+    int64_t origin;
+    unsigned length;
+} fixed;
+
+static fixed get_fixed(reader *r, size_t n, bool wide) {
+    fixed f = {.length = get_byte(r)};
+    require(r, f.length <= (wide ? 64 : 32));
+    f.origin = get_signed(r), f.bytes = r->at;
+    skip_bits(r, n * f.length);
+    note(r, f.length, 0);
+    return f;
+}
+
+/* Its values from `start`, which is a multiple of eight. */
+static void unpack_fixed(const fixed *f, size_t start, ints s) {
+    if (f->length) unpack(f->bytes + start / 8 * f->length, s, f->origin, f->length, false);
+    else fill(s, f->origin);
+}
+
 static void read_fixed(reader *r, ints s) {
-    unsigned length = get_byte(r);
-    require(r, length <= 8 * word_size(s));
-    int64_t origin = get_signed(r);
-    const uint8_t *bytes = r->at;
-    skip_bits(r, s.n * length);
-    note(r, length, 0);
-    if (length) unpack(bytes, s, origin, length, false);
-    else fill(s, origin);
+    fixed f = get_fixed(r, s.n, s.wide);
+    unpack_fixed(&f, 0, s);
 }
 
 enum { BLOCK = 32 };

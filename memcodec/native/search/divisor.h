@@ -104,3 +104,22 @@ static unsigned noise_bits(arena *a, ints sample, const survey *v) {
     while ((shorter += by_length[length]) <= d.n / 200 + 1) length++;
     return length > 4 ? length - 4 : 0;
 }
+
+/* Tokens are fine only near the centre, so they blur clusters that lie far from it, as the bits of
+   floats of both signs do. This is how many low bits to split off, if the high ones then show such
+   clusters and the stream would take under `to_beat` bits a value; else 0. */
+static unsigned cluster_bits(arena *a, ints sample, size_t n, bounds b, float to_beat) {
+    enum { CELLS = 4096 };
+    unsigned best = 0, length = bit_length(span_of(b));
+    uint32_t *counts = TAKE(a, uint32_t, CELLS);
+    for (unsigned high = 10; high <= 14 && high + 4 <= length; high += 4) {
+        memset(counts, 0, 4 * CELLS);
+        for (size_t i = 0; i < sample.n; i++)
+            counts[scramble((uint64_t)(get(sample, i) >> (length - high))) >> 52]++;
+        entropy e = entropy_of(counts, CELLS);
+        float bits =
+            e.bits / (float)sample.n + (float)(length - high) + 12.0f * (float)e.used / (float)n;
+        if (bits < to_beat && e.used < sample.n / 3) to_beat = bits, best = length - high;
+    }
+    return best;
+}

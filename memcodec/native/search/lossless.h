@@ -1,63 +1,22 @@
-/* Choosing how to map floats that must come back bit for bit: as decimals, or as their bits. */
+/* Choosing how to map floats that must come back bit for bit: as decimals, as multiples of another
+   step, or as their bits. */
 #pragma once
 
 #include "alphabet.h"
 #include "mapped.h"
-
-enum { PROBES = 64 };
-
-/* Up to PROBES finite values from all over the chunk, none zero and none like the one before. */
-static values probe(values v, void *room) {
-    values probes = {room, 0, v.element};
-    size_t stride = v.n / PROBES + 1;
-    for (size_t start = 0; start < v.n; start += stride)
-        for (size_t i = start; i < MIN(start + stride, v.n); i++) {
-            double x = fabs(get_float(v, i));
-            if (!(x > 0 && x < INFINITY) ||
-                (probes.n && get_item(v, i) == get_item(probes, probes.n - 1)))
-                continue;
-            set_item(probes, probes.n++, (uint64_t)get_item(v, i));
-            break;
-        }
-    return probes;
-}
-
-/* The bits that the probes take with this many decimals, corrections included; `exact` counts
-   those that need none. */
-static size_t decimal_bits(values probes, unsigned decimals, size_t *exact) {
-    mapping m = decimal_mapping(decimals);
-    double room[PROBES], restored_room[PROBES];
-    int64_t k[PROBES];
-    values restored = {restored_room, probes.n, probes.element};
-    const double *x = as_doubles(probes, room);
-    for (size_t i = 0; i < probes.n; i++) {
-        double t = x[i] / m.step;
-        k[i] = fabs(t) <= LARGEST_MULTIPLE ? (int64_t)((t + ROUNDER) - ROUNDER) : 0;
-    }
-    restore((ints){k, probes.n, true}, &m, restored);
-    size_t bits = *exact = 0;
-    for (size_t i = 0; i < probes.n; i++) {
-        uint64_t miss =
-            zigzag((int64_t)((uint64_t)get_item(probes, i) - (uint64_t)get_item(restored, i)));
-        bits += bit_length(zigzag(k[i])) +
-                (miss ? MIN(bit_length(miss), 8 * item_size(probes)) + 2 : 0);
-        *exact += !miss;
-    }
-    return bits;
-}
+#include "scale.h"
 
 /* The cheapest number of decimals from `least` up, or -1 if none saves bits on the floats' own. */
 static int choose_decimals(values probes, unsigned least, size_t margin) {
     bool finite;
     unsigned zeros =
         trailing_zeros(finite_bits(probes, &finite) | (uint64_t)1 << mantissa_bits(probes));
-    size_t to_beat = probes.n * (mantissa_bits(probes) + 2) - probes.n * margin, exact = 0;
+    size_t to_beat = probes.n * (mantissa_bits(probes) + 2 - margin);
     int best = -1;
-    for (unsigned decimals = least; decimals <= MAX_DECIMALS && exact < MAX(probes.n, 1);
-         decimals++) {
-        size_t bits = decimal_bits(probes, decimals, &exact);
-        if (bits < to_beat || !probes.n) to_beat = bits, best = (int)decimals;
-        if (!probes.n) break;
+    for (unsigned decimals = least; decimals <= MAX_DECIMALS; decimals++) {
+        probe_price p = price_probes(probes, decimal_mapping(decimals));
+        if (p.bits < to_beat || !probes.n) to_beat = p.bits, best = (int)decimals;
+        if (!p.corrections) break;
     }
     /* Binary fractions are decimals too, but long ones. */
     return best > 3 && to_beat > probes.n * (mantissa_bits(probes) - zeros + 2) ? -1 : best;
@@ -116,6 +75,12 @@ static size_t correction_bits(const mapped *m, values v, values *misfits, size_t
     return bits;
 }
 
+/* Ranks of the bits need no corrections, but their alphabet has every bit to store. */
+static bool better_ranked(arena *a, values v, size_t correction_bits) {
+    return v.element == MC_F64 && correction_bits > v.n / 64 &&
+           32 * estimate_letters(a, (ints){v.at, v.n, true}) < correction_bits;
+}
+
 static mapped map_decimals(arena *a, values v, int decimals, bool thorough) {
     uint8_t *mark = a->next;
     const values none = {NULL, 0, v.element};
@@ -131,11 +96,7 @@ static mapped map_decimals(arena *a, values v, int decimals, bool thorough) {
         int more = round || long_ones < 4 + v.n / 4096
                        ? -1
                        : choose_decimals(misfits, (unsigned)decimals + 1, 10);
-        /* Ranks of the bits need no corrections, but their alphabet has every bit to store. */
-        ints as_bits = {v.at, v.n, true};
-        if (more < 0 && v.element == MC_F64 && bits > v.n / 64 &&
-            32 * estimate_letters(a, as_bits) < bits)
-            break;
+        if (more < 0 && better_ranked(a, v, bits)) break;
         if (more < 0) return m;
         decimals = more;
     }
@@ -143,10 +104,38 @@ static mapped map_decimals(arena *a, values v, int decimals, bool thorough) {
     return map_float_bits(a, v);
 }
 
+/* A mapping with no step, unless a scale does better than the decimals, if any, and the bits. */
+static mapping choose_scale(values v, values probes, int decimals) {
+    /* Any float32 is a multiple of its last place, so those must save on their own 24 bits. */
+    bool singles = true;
+    for (size_t i = 0; i < probes.n; i++)
+        singles &= get_float(probes, i) == (float)get_float(probes, i);
+    probe_price most = {probes.n * (singles ? 21 : 48), SIZE_MAX};
+    if (decimals >= 0) {
+        probe_price p = price_probes(probes, decimal_mapping((unsigned)decimals));
+        if (!p.corrections && decimals <= 6) return (mapping){0};
+        most = (probe_price){MIN(most.bits, p.bits - MIN(p.bits, probes.n)), p.corrections};
+    }
+    return guess_scale(v, probes, most);
+}
+
 static mapped map_losslessly(arena *a, values v, bool thorough) {
     double room[PROBES];
     values probes = probe(v, room);
     int decimals = choose_decimals(probes, 0, 1);
+    bool may_scale = thorough && v.element == MC_F64 && v.n >= 4 * PROBES;
+    mapping scale = may_scale ? choose_scale(v, probes, decimals) : (mapping){0};
+    if (scale.step) {
+        uint8_t *mark = a->next;
+        mapped m = map_floats(a, v, scale, NULL, (values){NULL, 0, v.element});
+        double unused[PROBES];
+        size_t long_ones = 0,
+               bits = m.corrections.n
+                          ? correction_bits(&m, v, &(values){unused, 0, v.element}, &long_ones)
+                          : 0;
+        if (!better_ranked(a, v, bits)) return m;
+        a->next = mark;
+    }
     /* Short decimals such as whole numbers fit float32 too, and gain nothing by it. */
     values narrow =
         v.element == MC_F64 && (decimals < 0 || decimals > 3) ? as_float32(a, v) : (values){0};

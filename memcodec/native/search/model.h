@@ -31,7 +31,7 @@ static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned len
         entropy e = entropy_of(counts, covered);
         float raw = raw_bits(counts, covered, kept);
         /* A token costs a weight in each table, and rare ones take more states than they earn. */
-        float each = 3.0f * WEIGHT_BITS / (float)n + 0.0004f;
+        float each = 2.0f * WEIGHT_BITS / (float)n + 0.0004f;
         e.bits = (e.bits + raw) / (float)sample.n + each * (float)e.used + (raw > 0 ? 0.004f : 0);
         if (e.bits < best.bits) best = e, m->kept = kept;
         if (!kept) return best;

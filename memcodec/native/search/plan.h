@@ -45,17 +45,21 @@ static void keep_shorter(writer *w, uint8_t *first, uint8_t *second) {
 
 static void write_thinned(writer *w, ints s, int64_t usual, unsigned may) {
     sparse p = write_sparse(w, s, usual);
-    write_stream(w, p.gaps, only(may & (MAY_THIN | MAY_REPEAT)));
+    write_stream(w, p.gaps, only(may & (MAY_THIN | MAY_REPEAT | MAY_PREDICT)));
     write_stream(w, p.others, only(may));
 }
 
 /* The distances as they are: no stage that changes their values is left to try. */
 static void write_distances(writer *w, ints s, bounds b, price p, scope c) {
-    if (c.may & MAY_THIN && p.at_centre > 0.75f) {
+    uint8_t *first = w->at, *mark = w->arena->next;
+    if (c.may & MAY_THIN && p.at_centre > 0.6f) {
         write_thinned(w, s, p.centre, MAY_LATTICE | MAY_RANK | MAY_PREDICT | (c.may & MAY_REPEAT));
+        uint8_t *second = w->at;
+        w->arena->next = mark;
+        if (p.at_centre < 0.8f) write_distances(w, s, b, p, without(c, MAY_THIN));
+        keep_shorter(w, first, second);
         return;
     }
-    uint8_t *first = w->at, *mark = w->arena->next;
     matcher m = new_matcher(s, p);
     float saving = c.may & MAY_REPEAT && s.n >= 512 ? estimate_saving(w->arena, &m) / p.bits : 0;
     if (saving > 0.03f) {
@@ -77,7 +81,8 @@ static void write_distances(writer *w, ints s, bounds b, price p, scope c) {
 static void try_mixed(writer *w, ints s, const survey *v, scope c, uint8_t *first) {
     predictor p = c.may & MAY_FIT ? choose_predictor(w->arena, s, v, c.grid, w->level, false)
                                   : simple_predictor(v);
-    mixed_model m = {p.lag, p.taps, p.price.centre, p.season, 0};
+    /* 2^16 lines take 4 MB. Four times as many save 0.15%, and miss the cache far more. */
+    mixed_model m = {p.lag, p.taps, p.price.centre, p.season, 0, MIN(most_line_bits(s.n), 16)};
     m.taps.segmented = false;
     if (p.again) {
         m.taps = (taps){.count = 1, .lag = {1}, .weight = {1}};
@@ -195,12 +200,29 @@ static bool try_keys(writer *w, ints s, bounds b, const survey *v, scope c) {
     return true;
 }
 
+static void write_undivided(writer *w, ints s, bounds b, ints sample, const survey *v, scope c) {
+    bool splits = c.may & MAY_SPLIT && v->order < 2;
+    unsigned noise = 0;
+    if (splits && v->bits > 14 && v->by_order[0].bits < v->bits + 1)
+        noise = cluster_bits(w->arena, sample, s.n, b, v->bits - 0.6f);
+    if (!noise && splits && s.wide) {
+        /* Without its noise a wide stream may fit 32 bits, where the faster kernels are. */
+        noise = noise_bits(w->arena, sample, v);
+        if (span_of(b) >> noise > UINT32_MAX) noise = 0;
+        if (noise) noise = MAX(MIN(noise, 32), bit_length(span_of(b) >> 30));
+    }
+    if (noise)
+        write_divided(w, s, (lattice){(int64_t)1 << noise, 0}, without(c, MAY_LATTICE | MAY_SPLIT),
+                      only(0));
+    else write_predicted(w, s, b, v, c);
+}
+
 static void write_searched(writer *w, ints s, bounds b, scope c) {
     arena *a = w->arena;
     ints sample = take_sample(a, s);
     unsigned highest_order = c.may & MAY_PREDICT ? 2 : 0;
     survey v = survey_of(a, sample, s.n, highest_order);
-    uint8_t *mark = a->next;
+    uint8_t *mark = a->next, *first = w->at;
 
     lattice l = c.may & MAY_LATTICE ? guess_lattice(a, sample) : (lattice){0, 0};
     if (c.may & MAY_LATTICE && !l.divisor) l = guess_endings(sample);
@@ -209,38 +231,38 @@ static void write_searched(writer *w, ints s, bounds b, scope c) {
         l.divisor ? price_lattice(a, sample, s.n, l, highest_order, &perfect) + 200 / (float)s.n
                   : INFINITY;
     divided *= perfect ? 1.005f : 1.02f;
-    float undivided = v.bits;
-    /* A few usual steps are better ranked than divided. */
-    if (divided < v.bits && !perfect && v.order && c.may & MAY_RANK)
-        undivided -=
-            popular_saving(a, sample_differences(a, sample, v.order), v.by_order[v.order].centre);
-    bool divides = divided < undivided;
-    if (!(divides && perfect) && c.may & MAY_KEY && try_keys(w, s, b, &v, c)) return;
-    c.may &= divides ? MAY_ALL : ~(unsigned)MAY_KEY;
-    if (!(divides && perfect) && c.may & MAY_RANK &&
-        try_ranks(w, s, b, sample, &v, MIN(undivided, divided), c))
-        return;
-    a->next = mark;
-    if (divides) {
-        scope next = without(c, c.may & MAY_DIVIDE_AGAIN ? MAY_DIVIDE_AGAIN : MAY_LATTICE);
-        write_divided(w, s, l, next,
-                      only(c.may & (MAY_PREDICT | MAY_THIN | MAY_RANK | MAY_MIX | MAY_REPEAT)));
-        return;
+    bool divides = divided < v.bits;
+    if (!(divides && perfect)) {
+        if (c.may & MAY_KEY && try_keys(w, s, b, &v, c)) return;
+        c.may &= divides ? MAY_ALL : ~(unsigned)MAY_KEY;
+        /* A few usual steps may be better ranked than divided. */
+        float undivided = v.bits;
+        if (divides && v.order && c.may & MAY_RANK)
+            undivided -= popular_saving(a, sample_differences(a, sample, v.order),
+                                        v.by_order[v.order].centre);
+        bool ranked =
+            c.may & MAY_RANK && try_ranks(w, s, b, sample, &v, MIN(undivided, divided), c);
+        a->next = mark;
+        /* In a stream of a few hundred bytes the alphabet may cost more than ranks save. */
+        uint8_t *second = w->at;
+        if (ranked ? second - first < 400 : !divides || undivided <= divided)
+            write_undivided(w, s, b, sample, &v, c);
+        if (ranked) keep_shorter(w, first, second);
     }
-    /* Without its noise a wide stream may fit 32 bits, where the faster kernels are. */
-    unsigned noise = s.wide && c.may & MAY_SPLIT && v.order < 2 ? noise_bits(a, sample, &v) : 0;
-    if (noise && span_of(b) >> noise <= UINT32_MAX) {
-        noise = MAX(MIN(noise, 32), bit_length(span_of(b) >> 30));
-        write_divided(w, s, (lattice){(int64_t)1 << noise, 0}, without(c, MAY_LATTICE), only(0));
+    /* The sample's price for a rival is a guess, so it is set against what the rival did. */
+    uint8_t *second = w->at;
+    if (!divides || (second > first && 8 * (float)(second - first) < 0.9f * divided * (float)s.n))
         return;
-    }
-    write_predicted(w, s, b, &v, c);
+    scope next = without(c, c.may & MAY_DIVIDE_AGAIN ? MAY_DIVIDE_AGAIN : MAY_LATTICE);
+    write_divided(w, s, l, next,
+                  only(c.may & (MAY_PREDICT | MAY_THIN | MAY_RANK | MAY_MIX | MAY_REPEAT)));
+    if (second > first) keep_shorter(w, first, second);
 }
 
 static void choose_stages(writer *w, ints s, bounds b, scope c) {
     if (s.wide && span_of(b) <= UINT32_MAX && s.n > 2) {
         write_stream(w, write_narrow(w, s, b), c);
-    } else if (s.n < 64) {
+    } else if (s.n < 32) {
         if (c.may & MAY_PREDICT && s.n > 2) write_stream(w, write_difference(w, s, 1), only(0));
     } else if (c.may) {
         write_searched(w, s, b, c);

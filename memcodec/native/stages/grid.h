@@ -7,6 +7,7 @@ enum {
     MAP_EXACT,   /* an integer is itself; a float is its bits, put in order */
     MAP_GRID,    /* a multiple of the step that the caller's accuracy sets */
     MAP_DECIMAL, /* a float is a multiple of a power of ten that the chunk names */
+    MAP_SCALED,  /* a float is a multiple of any step that the chunk names */
 };
 
 enum { MAX_DECIMALS = 21 };
@@ -30,6 +31,10 @@ static mapping decimal_mapping(unsigned decimals) {
     double power = 1;
     for (unsigned i = 0; i < decimals; i++) power *= 10;
     return (mapping){MAP_DECIMAL, decimals, 1 / power, fma(-1 / power, power, 1) / power, 0};
+}
+
+INLINE mapping scaled_mapping(double step, double rest) {
+    return (mapping){MAP_SCALED, 0, step, rest, 0};
 }
 
 INLINE double multiple(double k, double step, double rest) { return fma(k, step, k * rest); }

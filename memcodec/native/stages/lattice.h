@@ -2,7 +2,7 @@
    cents with a few in sixteenths. A power of two splits noise off the low end. */
 #pragma once
 
-#include "../base/wire.h"
+#include "../codes/packed.h"
 
 typedef struct {
     int64_t divisor; /* above 1 */
@@ -47,18 +47,44 @@ static void write_lattice(writer *w, lattice l) {
     put_varint(w, (uint64_t)l.divisor);
 }
 
-static void read_lattice(reader *r, ints s) {
-    uint64_t divisor = get_varint(r);
-    note(r, divisor, 0);
-    read_stream(r, s);
-    /* A perfect lattice has one remainder, which is worth reading as one number. */
-    bool perfect = r->end - r->at >= 2 && r->at[0] == TAG_FIXED && r->at[1] == 0;
-    ints remainders = read_new_stream(r, perfect ? 1 : s.n, s.wide);
-    FOR_WIDTH(s, {
-        uword *restrict x = s.at, *restrict rest = remainders.at, only = rest[0];
-        if (perfect)
-            for (size_t i = 0; i < s.n; i++) x[i] = x[i] * (uword)divisor + only;
+/* The quotients may be narrower than x. */
+static void add_multiples(ints quotients, uint64_t divisor, ints x) {
+    unsigned shift = count_ones(divisor) == 1 ? trailing_zeros(divisor) : 0;
+    FOR_WIDTH(x, {
+        const word *restrict q = quotients.at;
+        const int32_t *restrict narrow = quotients.at;
+        uword *restrict out = x.at;
+        if (quotients.wide == x.wide)
+            for (size_t i = 0; i < x.n; i++) out[i] += (uword)q[i] * (uword)divisor;
+        else if (shift)
+            for (size_t i = 0; i < x.n; i++) out[i] += (uword)((uint64_t)narrow[i] << shift);
         else
-            for (size_t i = 0; i < s.n; i++) x[i] = x[i] * (uword)divisor + rest[i];
+            for (size_t i = 0; i < x.n; i++) out[i] += (uword)narrow[i] * (uword)divisor;
     });
 }
+
+/* Narrow quotients are not widened, and fixed remainders are unpacked a part at a time. */
+static void pour_lattice(reader *r, outlet *o) {
+    ints s = o->s;
+    uint64_t divisor = get_varint(r), offset = 0;
+    note(r, divisor, 0);
+    unsigned depth = r->depth;
+    bool narrow = s.wide && enter_if(r, TAG_NARROW);
+    if (narrow) offset = (uint64_t)get_signed(r) * divisor;
+    ints quotients = read_new_stream(r, s.n, s.wide && !narrow), remainders = {0};
+    r->depth = depth;
+    fixed packed = {0};
+    if (enter_if(r, TAG_FIXED)) packed = get_fixed(r, s.n, s.wide);
+    else remainders = read_new_stream(r, s.n, s.wide);
+    r->depth = depth;
+    packed.origin = (int64_t)((uint64_t)packed.origin + offset);
+    for (size_t done = 0; done < s.n; done += PART) {
+        ints part = next_part(o, done);
+        if (remainders.n) convert(part_of(remainders, done, part.n), (int64_t)offset, part);
+        else unpack_fixed(&packed, done, part);
+        add_multiples(part_of(quotients, done, part.n), divisor, part);
+        hand_over(o, part);
+    }
+}
+
+static void read_lattice(reader *r, ints s) { pour_lattice(r, &(outlet){s, NULL}); }

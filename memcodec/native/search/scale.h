@@ -1,0 +1,76 @@
+/* Looking for a step that float64 values are multiples of, and that is no power of ten: counts
+   times a gain, minutes as hours, one unit in another. */
+#pragma once
+
+#include "probes.h"
+
+typedef struct {
+    double value, error; /* a value of 0 is no value */
+} inexact;
+
+/* Euclid's algorithm, which ends when a remainder is within its error of zero. */
+static inexact common_divisor(inexact x, inexact y) {
+    while (y.value > y.error) {
+        if (y.value < 16 * y.error) return (inexact){0, 0};
+        double times = rint(x.value / y.value);
+        inexact rest = {fabs(fma(-times, y.value, x.value)), x.error + times * y.error};
+        x = y, y = rest;
+    }
+    return x;
+}
+
+/* The divisor again, from a multiple of it, if that is more precise. */
+static inexact sharpened(inexact divisor, inexact multiple) {
+    double times = MAX(rint(multiple.value / divisor.value), 1);
+    inexact other = {multiple.value / times, multiple.error / times};
+    return other.error < divisor.error ? other : divisor;
+}
+
+/* The divisor of the next few steps from `start`, made precise on the value there; or 0. Steps
+   are smaller multiples than values are, so Euclid loses fewer digits on them. */
+static double scale_at(const double *x, size_t start, size_t stop) {
+    inexact divisor = {0, 0};
+    double largest = 0;
+    for (size_t i = start + 1, steps = 0; i < stop && steps < 4; i++) {
+        double size = MAX(fabs(x[i]), fabs(x[i - 1]));
+        inexact step = {fabs(x[i] - x[i - 1]), size * 0x1p-51};
+        if (!(step.value > step.error && size > 0x1p-800 && size < 0x1p800)) continue;
+        if (!(divisor = common_divisor(divisor, step)).value) return 0;
+        divisor = sharpened(divisor, step), largest = MAX(largest, size), steps++;
+    }
+    return largest ? sharpened(divisor, (inexact){largest, 0}).value : 0;
+}
+
+/* Each value confines the true step to an interval. This is the middle of what they leave, less
+   `step`. It makes products and quotients alike come out exact. */
+static double fit_rest(values v, double step) {
+    const double *x = v.at;
+    double inverse = 1 / step, low = -step * 0x1p-50, high = -low;
+    for (size_t i = 0; i < v.n; i++) {
+        double size = fabs(x[i]), k = (size * inverse + ROUNDER) - ROUNDER;
+        if (!(k >= 1 && k < LARGEST_MULTIPLE)) continue;
+        double miss = fma(-k, step, size);
+        double half_place = bits_double(double_bits(size) >> 52 << 52) * 0x1p-53;
+        if (miss - half_place > k * low && miss - half_place < k * high)
+            low = (miss - half_place) / k;
+        if (miss + half_place < k * high && miss + half_place > k * low)
+            high = (miss + half_place) / k;
+    }
+    return (low + high) / 2;
+}
+
+/* The cheapest scaled mapping, if it takes under `most.bits` with corrections of at most
+   `most.corrections`; else one with no step. */
+static mapping guess_scale(values v, values probes, probe_price most) {
+    enum { PLACES = 8, LONGEST_RUN = 512 };
+    mapping best = {0};
+    for (size_t place = 0; place < PLACES && (!best.step || most.corrections); place++) {
+        size_t start = (2 * place + 1) * v.n / (2 * PLACES);
+        double step = scale_at(v.at, start, MIN(start + LONGEST_RUN, v.n));
+        if (!step) continue;
+        mapping m = scaled_mapping(step, fit_rest(probes, step));
+        probe_price p = price_probes(probes, m);
+        if (p.bits < most.bits && p.corrections <= most.corrections) best = m, most = p;
+    }
+    return best.step ? scaled_mapping(best.step, fit_rest(v, best.step)) : best;
+}
