@@ -1,7 +1,10 @@
 """memcodec against a decoder that was written from the specification alone."""
 
 import io
+import itertools
+import math
 import random
+import struct
 from functools import cache
 from pathlib import Path
 
@@ -27,7 +30,8 @@ ARRAY_FEATURES = {
     *(f"level {level}" for level in ("plain", "fast", "default", "best")),
     *("big-endian", "masked", "grown"),
     *(f"promise {kind}" for kind in ("lossless", "accuracy", "max_error")),
-    *("plain chunk", "mapping exact", "mapping grid", "mapping decimal"),
+    "plain chunk",
+    *(f"mapping {mapping}" for mapping in ("exact", "grid", "decimal", "scaled")),
     *(f"chunk {flag}" for flag in ("wide", "exceptions", "holes", "corrections")),
     *("chunk widened", "chunk rounded"),
     *(f"stream {code}" for code in ("fixed", "blocks", "modelled", "mixed")),
@@ -124,6 +128,10 @@ def random_values(rng, dtype, n):
     return values
 
 
+def counts_times_a_gain(seed):
+    return np.random.default_rng(seed).integers(-2000, 2000, 400) * 0.000732421
+
+
 def with_mask(rng, values):
     fill = random_values(rng, values.dtype, 1)[0]
     return np.ma.array(values, mask=rng.random(values.shape) < 0.3, fill_value=fill)
@@ -202,6 +210,11 @@ def test_the_decoders_agree_on_every_dtype_under_every_promise(dtype, level):
     for promise in promises_for(dtype):
         values = random_values(rng, dtype, rng.integers(1, 90 if level == "best" else 400))
         agree(memcodec.encode(values, level=level, **promise))
+
+
+@pytest.mark.parametrize("level", ["default", "best"])
+def test_the_decoders_agree_on_counts_times_a_gain(level):
+    assert "mapping scaled" in agree(memcodec.encode(counts_times_a_gain(5), level=level))
 
 
 @pytest.mark.parametrize("shape", [(), (0,), (3, 0, 2), (1,), (4, 5, 3)])
@@ -317,6 +330,34 @@ def seal(body, groups):
         first_row += rows
     index += len(index).to_bytes(8, "little")
     return data + index + u32(wire.crc(index, start)) if body and body[0] & 1 else data
+
+
+def one_chunk(dtype, n, chunk):
+    """A lossless array of n values, with these bytes as its chunk."""
+    body, _ = unseal(memcodec.encode(np.zeros(n, dtype)))
+    return seal(body, [(n, [chunk])])
+
+
+@pytest.mark.parametrize("dtype", ["f2", "f4", "f8", "i4"])
+def test_the_decoders_agree_on_scaled_chunks_at_the_edges(dtype):
+    edges = [0.0, 5e-324, 2.0**-150, 2.0**-25, 0.1, 65520.0, 1.7e308, math.inf, math.nan]
+    integers = bytes([0, 4, 15]) + bytes.fromhex("1032547698badcfe")  # fixed: −8 to 7
+    for S, R in itertools.product(edges + [-edge for edge in edges], repeat=2):
+        data = one_chunk(dtype, 16, b"\3" + struct.pack("<2d", S, R) + integers)
+        result = outcome(second, data, False)
+        assert outcome(first, data, False) == result, (S, R)
+        valid = dtype != "i4" and 0 < S < math.inf and math.isfinite(R)
+        assert (result != "CorruptError") == valid, (S, R)
+
+
+@pytest.mark.parametrize(("n", "most"), [(1, 8), (63, 8), (64, 9), (300, 11)])
+def test_the_decoders_agree_on_mixed_streams_with_any_number_of_counters(n, most):
+    code = sized(random.Random(n).randbytes(n))
+    for B in range(20):
+        data = one_chunk("i4", n, bytes([0, 3, 2, B, 0, 0, 0]) + code)
+        result = outcome(second, data, False)
+        assert outcome(first, data, False) == result, B
+        assert (result != "CorruptError") == (8 <= B <= most), B
 
 
 def mutate(rng, data):

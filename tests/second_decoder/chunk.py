@@ -1,5 +1,6 @@
 """Chunk: from integers to values."""
 
+import math
 from fractions import Fraction
 
 from .dtypes import FLOAT32, FLOAT64
@@ -8,7 +9,7 @@ from .plain import read_plain
 from .promise import Grid
 from .streams import Streams
 
-MAPPINGS = ("exact", "grid", "decimal")
+MAPPINGS = ("exact", "grid", "decimal", "scaled")
 FLAGS = {"wide": 4, "exceptions": 8, "holes": 16, "corrections": 32, "widened": 64, "rounded": 128}
 MANTISSA_BITS = {16: 10, 32: 23, 64: 52}
 
@@ -28,12 +29,7 @@ def read_values(reader, dtype, n, step):
         first = reader.byte()
     mapping, flags = read_form(reader, first, dtype, step)
     working = FLOAT32 if "widened" in flags else dtype
-
-    digits = 0  # z or D
-    if dtype.kind == "f" and mapping != "grid":
-        digits = reader.byte()
-        most = MANTISSA_BITS[working.bits] if mapping == "exact" else 21
-        require(digits <= most, "z is at most the mantissa's bits, and D at most 21")
+    to_bits = read_mapping(reader, mapping, working, step)
 
     streams = Streams(reader)
     runs = read_runs(streams, n) if "exceptions" in flags else []
@@ -46,14 +42,15 @@ def read_values(reader, dtype, n, step):
     else:
         integers = streams.read(m, 64 if "wide" in flags else 32)
 
-    values = map_integers(integers, mapping, working, digits, step)
+    bits_of = {k: to_bits(k) for k in set(integers)}
+    values = [bits_of[k] for k in integers]
     if "corrections" in flags:
         corrections = streams.read(m, working.stream_width)
         values = [(v + c) % 2**working.bits for v, c in zip(values, corrections, strict=True)]
     if "widened" in flags:
         floats = map(FLOAT32.to_float, values)
         if "rounded" in flags:
-            floats = map(Grid(step).nearest, floats)
+            floats = map(Grid.of(step).nearest, floats)
         values = [FLOAT64.from_float(x) for x in floats]
 
     exceptions = [bits % 2**dtype.bits for bits in exceptions]
@@ -65,13 +62,12 @@ def read_values(reader, dtype, n, step):
 def read_form(reader, byte, dtype, step):
     """The mapping's name, and the set of the flags' names."""
     flags = {name for name, bit in FLAGS.items() if byte & bit}
-    known(byte & 3 < len(MAPPINGS), "mapping")
     known("widened" in flags or "rounded" not in flags, "flag: rounded without widened")
     mapping = MAPPINGS[byte & 3]
     if "widened" in flags:
         require(dtype == FLOAT64, "only float64 may be widened")
-    if "corrections" in flags or mapping == "decimal":
-        require(dtype.kind == "f", "corrections and the decimal mapping are for floats")
+    if "corrections" in flags or mapping in ("decimal", "scaled"):
+        require(dtype.kind == "f", "corrections, decimal and scaled are for floats")
     if "rounded" in flags or mapping == "grid":
         require(step is not None, "grid and rounded need a step")
     reader.meet(f"mapping {mapping}")
@@ -80,29 +76,37 @@ def read_form(reader, byte, dtype, step):
     return mapping, flags
 
 
+def read_mapping(reader, mapping, working, step):
+    """Read the mapping's own fields, and give its function from an integer to a value's bits."""
+    modulus = 2**working.bits
+    if working.kind == "b":
+        return lambda k: int(k != 0)
+    if working.kind != "f":
+        return lambda k: (k * step if mapping == "grid" else k) % modulus
+    if mapping == "exact":
+        z, sign = reader.byte(), modulus // 2
+        require(z <= MANTISSA_BITS[working.bits], "z is at most the mantissa's bits")
+        return lambda k: (k << z) % modulus if k >= 0 else ((-k - 1) << z) % modulus | sign
+
+    if mapping == "grid":
+        grid = Grid.of(step)
+    elif mapping == "decimal":
+        D = reader.byte()
+        require(D <= 21, "D is at most 21")
+        grid = Grid.of(Fraction(1, 10**D))
+    else:
+        S, R = FLOAT64.to_float(reader.u64()), FLOAT64.to_float(reader.u64())
+        require(0 < S < math.inf and math.isfinite(R), "S and R are finite, and S is above 0")
+        grid = Grid(S, R)
+    return lambda k: working.from_float(grid.multiple(k))
+
+
 def read_runs(streams, n):
     count = streams.reader.varint()
     require(1 <= count <= n, "the number of runs is from 1 to n")
     gaps, lengths = streams.unsigned(count), streams.unsigned(count)
     require(sum(gaps) + sum(lengths) <= n, "gaps and lengths add up to at most n")
     return list(zip(gaps, lengths, strict=True))
-
-
-def map_integers(integers, mapping, working, digits, step):
-    modulus = 2**working.bits
-    if working.kind == "b":
-        return [int(k != 0) for k in integers]
-    if working.kind != "f":
-        return [(k * step if mapping == "grid" else k) % modulus for k in integers]
-    if mapping == "exact":
-        sign = modulus // 2
-        return [
-            (k << digits) % modulus if k >= 0 else ((-k - 1) << digits) % modulus | sign
-            for k in integers
-        ]
-    grid = Grid(step if mapping == "grid" else Fraction(1, 10**digits))
-    bits = {k: working.from_float(grid.multiple(k)) for k in set(integers)}
-    return [bits[k] for k in integers]
 
 
 def place(ordinary, runs, exceptions, holes):

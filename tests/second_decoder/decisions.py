@@ -54,9 +54,9 @@ class ArithmeticDecoder:
 
 
 class Decisions:
-    def __init__(self, code, n):
+    def __init__(self, code, B):
         self.decoder = ArithmeticDecoder(code)
-        self.B = min(max(n.bit_length() + 2, 8), 18)
+        self.B = B
         self.counters = {}  # (P, check, seen) by number; those not here have the check 0
         self.rates = [8192] * 32
         self.weights = [[[(5 + 3 * g) * 2**22] * INPUTS for g in range(3)] for _ in range(32)]

@@ -22,6 +22,9 @@ def octave(d):
 def read_mixed(reader, n, W):
     has_taps, pivot = divmod(reader.byte(), 128)
     require(pivot < W, "the pivot is under W")
+    B = reader.byte()
+    require(8 <= B <= 18, "B is from 8 to 18")
+    require(B == 8 or n.bit_length() + 2 >= B, "a B over 8 is at most len(n) + 2")
     lag, season = reader.varint(), reader.varint()
     require(lag <= n and season <= n, "the lag and the season are from 0 to n")
     centre = reader.signed_varint()
@@ -34,7 +37,7 @@ def read_mixed(reader, n, W):
     reader.meet("mixed with a season", season)
     reader.meet(f"mixed at {W} bits")
 
-    decisions = Decisions(code, n)
+    decisions = Decisions(code, B)
     x, y = [], []
     x1 = x2 = x3 = d1 = d2 = fast = slow = trust = match = 0
     pairs, fours = {}, {}

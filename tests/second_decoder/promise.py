@@ -1,6 +1,7 @@
 """The promise, the step that it gives, and multiples of that step."""
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
 
 from .errors import known, require
@@ -49,12 +50,17 @@ def step_of(promise, dtype):
     return None
 
 
+@dataclass
 class Grid:
     """The multiples of a float's step. Python's `*`, `+` and `/` on floats each apply fl."""
 
-    def __init__(self, step):
-        self.S = fl(step)
-        self.R = fl(step - Fraction(self.S))
+    S: float
+    R: float
+
+    @classmethod
+    def of(cls, step):
+        S = fl(step)
+        return cls(S, fl(step - Fraction(S)))
 
     def multiple(self, k):
         k = float(k)

@@ -111,5 +111,7 @@ def read_type(reader, most=OTHER):
         arrow = pa.dictionary(indices.arrow, entries.arrow, bool(ordered))
         return Type(tag, arrow, None, indices, entries)
     if tag == OTHER:
+        # A decoder may also take whatever suits the type that it finds here. This one does not,
+        # so it shows that the encoder never relies on that.
         return Type(tag, read_arrow_stream(reader.sized().rest(), batches=0)[0])
     return simple_type(tag)
