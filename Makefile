@@ -34,7 +34,7 @@ bench: .venv-bench/has-peers
 	.venv-bench/bin/python benchmarks/compare.py $(DATA) $(OPTIONS)
 
 bench-scaling: .venv/has-package
-	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/scaling.py $(OPTIONS)
 
 bench-tables: .venv/has-package
 	$(BIN)/python benchmarks/tables.py $(OPTIONS)

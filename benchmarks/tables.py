@@ -22,6 +22,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
+from targets import show
 
 import memcodec
 
@@ -38,11 +39,6 @@ PEAK = (
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
 ROWS_AT_ONCE = 2**20
-
-
-def show(what: str, measured: str, target: str, met: bool) -> bool:
-    print(f"{what:30}{measured:38}{target:16}{'met' if met else 'MISSED'}", flush=True)
-    return met
 
 
 def seconds(*command: object) -> float:

@@ -18,6 +18,7 @@ from memcodec._wire import Bytes, Cursor, sized, varint
 
 CHUNK_VALUES = 2**18
 
+_CENTRE_SAMPLE = 2**21
 _PLAIN = 0x80  # the first byte of a payload whose integers are in the plain code
 
 _FAILURES = {
@@ -89,6 +90,8 @@ def plain_centre(values: NDArray[Any], options: Options) -> float:
     from memcodec.theory import find_centre
 
     grid = grid_for(values.dtype, options.promise)
+    if values.size > _CENTRE_SAMPLE:  # the search copies its values several times
+        values = values.flat[np.random.default_rng(0).integers(values.size, size=_CENTRE_SAMPLE)]
     if values.dtype.kind in "bmM":
         values = values.astype(np.int64)
     if options.keep:

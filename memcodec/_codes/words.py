@@ -10,8 +10,10 @@ from memcodec._codes.chunk import check_status, decoder_arguments, is_plain
 from memcodec._grid import Promise
 from memcodec._wire import Bytes
 
-_CODES = ("fixed", "blocks", "modelled", "mixed")
-_TAGS = (*_CODES, "narrow", "difference", "taps", "ranks", "lattice", "sparse", "repeats", "keyed")
+_TAGS = (
+    *("fixed", "blocks", "modelled", "mixed", "narrow", "difference", "taps", "ranks", "lattice"),
+    *("sparse", "repeats", "keyed", "parted"),
+)
 
 # Which of a stage's streams carries the values on.
 _MAIN_CHILD = {"ranks": -1, "repeats": -1, "keyed": -1}
@@ -70,12 +72,12 @@ def _own_words(name: str, stream: _Stream) -> list[str]:
         case "difference":
             return [_difference(first)]
         case "taps":
-            return [f"{first} taps" if first > 1 else "1 tap", f"season of {second}" * (second > 8)]
+            return [f"{first} taps" if first > 1 else "1 tap", f"season of {second}" * (second > 0)]
         case "lattice":
             return [f"lattice of {first}"]
         case "keyed":
             return ["difference by key"]
-        case "narrow":
+        case "narrow" | "parted":
             return []
     return [name]
 

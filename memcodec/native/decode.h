@@ -52,9 +52,10 @@ static void read_chunk(reader *r, const mc_decoding *job) {
     values v = {NULL, 0, flags & CHUNK_WIDENED ? MC_F32 : all.element};
     mapping m = read_mapping(r, flags & CHUNK_KIND, v, &job->grid);
 
-    exceptions e = {{0}, {0}, {0}};
+    exceptions e = {.after = all.n};
     if (flags & CHUNK_EXCEPTIONS) e = read_exceptions(r, all);
-    if (!(flags & CHUNK_HOLES)) ordinary = values_part(all, e.bits.n, all.n - e.bits.n);
+    if (flags & CHUNK_HOLES) r->holes = &e;
+    else ordinary = values_part(all, e.bits.n, all.n - e.bits.n);
     v = flags & CHUNK_WIDENED ? take_values(r->arena, ordinary.n, MC_F32) : ordinary;
 
     uint8_t *mark = r->arena->next;
@@ -76,7 +77,7 @@ static mc_status decode_chunk(mc_decoding *job, void *scratch, size_t scratch_si
     uint8_t *copy = TAKE(&a, uint8_t, job->payload_size + READ_AHEAD);
     memcpy(copy, job->payload, job->payload_size);
     memset(copy + job->payload_size, 0, 64);
-    reader r = {&a, copy, copy + job->payload_size, 0, 0, job->notes, NULL};
+    reader r = {&a, copy, copy + job->payload_size, 0, 0, job->notes, NULL, NULL};
     read_chunk(&r, job);
     job->note_count = r.streams;
     return MC_OK;

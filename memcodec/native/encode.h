@@ -2,8 +2,8 @@
 #pragma once
 
 #include "decode.h"
+#include "plan/plan.h"
 #include "search/lossless.h"
-#include "search/plan.h"
 
 /* The plain level's centre, from a value to the nearest integer of the mapping. */
 static int64_t map_centre(double origin, const mapped *m, mc_element element) {
@@ -51,7 +51,8 @@ static void write_mapped(writer *w, mc_encoding *job, values v, mapped m) {
         job->integer_count = m.integers.n;
         job->centre = map_centre(job->origin, &m, v.element);
     } else {
-        write_stream(w, m.integers, (scope){MAY_ALL, {job->row, job->plane}});
+        write_stream(w, m.integers,
+                     (scope){MAY_ALL, {job->row, job->plane, holes ? m.flags : NULL}});
     }
     write_stream(w, m.corrections, only(MAY_ALL & ~(MAY_FIT | MAY_SPLIT)));
 }
@@ -101,11 +102,11 @@ static void write_values(writer *w, mc_encoding *job, values v) {
         return;
     }
     values rounded = has_rivals && barely_rounds(&m, v) ? rounded_values(a, &m, v) : (values){0};
-    uint8_t *first = w->at;
+    spot first = here(w);
     write_mapped(w, job, v, m);
     if (!rounded.n) return;
-    uint8_t *second = w->at;
     w->streams = 0;
+    spot second = here(w);
     write_mapped(w, job, rounded, map_losslessly(a, rounded, true));
     keep_shorter(w, first, second);
 }

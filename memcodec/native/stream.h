@@ -8,6 +8,7 @@
 #include "stages/keyed.h"
 #include "stages/lattice.h"
 #include "stages/narrow.h"
+#include "stages/parted.h"
 #include "stages/ranks.h"
 #include "stages/repeats.h"
 #include "stages/sparse.h"
@@ -18,6 +19,7 @@ static void (*const READERS[TAG_COUNT])(reader *, ints) = {
     [TAG_MIXED] = read_mixed,   [TAG_NARROW] = read_narrow,   [TAG_DIFFERENCE] = read_difference,
     [TAG_TAPS] = read_taps,     [TAG_RANKS] = read_ranks,     [TAG_LATTICE] = read_lattice,
     [TAG_SPARSE] = read_sparse, [TAG_REPEATS] = read_repeats, [TAG_KEYED] = read_keyed,
+    [TAG_PARTED] = read_parted,
 };
 
 static void read_stream(reader *r, ints s) {

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.ndimage
 import scipy.stats
 from promises import LEVELS, assert_same, round_trip
 from samples import columns
@@ -38,6 +39,12 @@ def test_normal_noise_costs_its_entropy(small_level, deviation):
     assert bits == pytest.approx(entropy, abs=0.06)
 
 
+def test_a_season_is_named_by_its_length():
+    rng = np.random.default_rng(0)
+    values = np.tile(rng.normal(0, 9, 24), 400) + rng.normal(0, 3, 9600)
+    assert "season of 24" in models(memcodec.encode(values, 0.1))[0]
+
+
 def test_widened_float32_costs_what_float32_does():
     values = COLUMNS["widened"][0]
     single = len(memcodec.encode(values.astype("f4")))
@@ -62,6 +69,16 @@ def test_lossless_noise_of_both_signs_costs_its_entropy():
     values = np.random.default_rng(0).normal(size=50_000)
     entropy = np.mean(-np.log2(scipy.stats.norm.pdf(values) * np.spacing(np.abs(values))))
     assert 8 * round_trip(values)[1] / values.size == pytest.approx(entropy, abs=0.1)
+
+
+@pytest.mark.parametrize("shape", [(300, 200), (8, 150, 100)])
+def test_a_field_that_is_half_missing_takes_little_over_half(small_level, shape):
+    field = scipy.ndimage.gaussian_filter(np.random.default_rng(0).normal(0, 9, shape), 1)
+    rows, columns = np.indices(shape[-2:]) / np.array(shape[-2:])[:, None, None]
+    holed = np.where(np.sin(9 * rows) + np.sin(2 * np.pi * columns) > 0.1, np.nan, field)
+    sizes = [len(memcodec.encode(x, 0.001, level=small_level)) for x in (holed, field)]
+    assert sizes[0] / sizes[1] <= 1.2 * np.isfinite(holed).mean()
+    round_trip(holed[:5], 0.001, level=small_level)
 
 
 def test_threads_do_not_change_the_bytes(level):

@@ -1,6 +1,7 @@
 """The three promises on generated arrays."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
@@ -58,3 +59,16 @@ def test_values_at_and_beside_ties_go_to_the_nearer_side(dtype, accuracy, length
         values = np.concatenate([ties, np.nextafter(ties, -np.inf), np.nextafter(ties, np.inf)])
     assert_levels_agree_and_settle(values, accuracy=accuracy)
     assert_levels_agree_and_settle(values, max_error=accuracy / 2)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_holes_in_a_field_leave_its_other_values_alone(small_level, seed):
+    rng = np.random.default_rng(seed)
+    shape = tuple(rng.integers(9, 60, 2)) if seed % 2 else tuple(rng.integers(9, 18, 3))
+    field = rng.integers(-3, 4, shape).astype(float)
+    for axis in rng.integers(len(shape), size=rng.integers(5)):
+        field = np.cumsum(field, axis)
+    field = rng.choice([field, field * 100, field**3, field * 2.0**30, np.sqrt(np.abs(field))])
+    patch = np.sin(np.indices(shape)[rng.integers(len(shape))] / 3) + rng.normal(0, 0.1, shape)
+    field[patch > rng.uniform(-0.5, 1)] = np.nan
+    round_trip(field, rng.choice([None, 1, 0.01]), level=small_level)

@@ -58,7 +58,8 @@ static void *decode(const uint8_t *payload, size_t size, mc_grid grid, size_t co
     return status ? NULL : one.values;
 }
 
-/* The material over and over: as raw bytes, or as small numbers that are summed up to twice. */
+/* The material over and over: as raw bytes, or as small numbers that are summed up to twice.
+   Among floats, -128 is NaN. */
 static void *values_from(const uint8_t *material, size_t size, unsigned form, mc_element element,
                          size_t count) {
     size_t item = mc_element_size(element);
@@ -66,7 +67,7 @@ static void *values_from(const uint8_t *material, size_t size, unsigned form, mc
     uint64_t slope = 0, height = 0, factor = form & 4 ? 1000000007 : form & 8 ? 100 : 1;
     for (size_t i = 0; i < count; i++) {
         uint64_t step = (uint64_t)(int8_t)material[i % size];
-        height += slope += step;
+        if (step != (uint64_t)-128) height += slope += step;
         uint64_t x = (form % 4 == 1 ? step : form % 4 == 2 ? slope : height) * factor;
         double real = (double)(int64_t)x / 1000;
         float single = (float)real;

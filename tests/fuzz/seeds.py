@@ -24,10 +24,11 @@ def chunks():
 
 def materials():
     rng = random.Random(0)
-    for _ in range(300):
+    for seed in range(256):
         spread, length = rng.choice([0.3, 2, 40]), rng.choice([7, 60, 900])
         steps = bytes(round(rng.gauss(0, spread)) & 255 for _ in range(length))
-        settings = [rng.randrange(128) | 1, *rng.randbytes(3), rng.randrange(9), *rng.randbytes(1)]
+        steps += b"\x80" * rng.choice([0, 0, length // 3])  # a run of NaN
+        settings = [rng.randrange(128) | 1, rng.choice([10, 11, seed]), *rng.randbytes(4)]
         yield bytes(settings) + steps
 
 

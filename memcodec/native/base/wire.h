@@ -16,6 +16,7 @@ enum {
     TAG_SPARSE,
     TAG_REPEATS,
     TAG_KEYED,
+    TAG_PARTED,
     TAG_COUNT
 };
 
@@ -88,7 +89,8 @@ typedef struct {
     arena *arena;
     const uint8_t *at, *end;
     unsigned depth, streams;
-    mc_note *notes, *note; /* all of them, and the latest stream's; or NULL */
+    mc_note *notes, *note;          /* all of them, and the latest stream's; or NULL */
+    const struct exceptions *holes; /* once they are read, if the chunk has holes; else NULL */
 } reader;
 
 INLINE void require(reader *r, bool sound) {

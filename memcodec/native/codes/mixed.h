@@ -80,15 +80,6 @@ INLINE int64_t mix_distance(mixer *m, bool decoding, int64_t d, const situation 
     return (int64_t)(negative ? 0 - magnitude : magnitude);
 }
 
-/* What the taps expect of difference i, in 2^-shift; `past` holds the differences less the origin.
- */
-INLINE int32_t tap_sum(const taps *t, const uint32_t *past, size_t i) {
-    uint32_t sum = rounding(t);
-    for (unsigned k = 0; k < t->count && t->lag[k] <= i; k++)
-        sum += (uint32_t)t->weight[k] * past[i - t->lag[k]];
-    return (int32_t)sum;
-}
-
 INLINE uint64_t base_of(ints s, const mixed_model *model, size_t i) {
     return !model->lag || !i ? 0 : (uint64_t)get(s, i - (i < model->lag ? 1 : model->lag));
 }

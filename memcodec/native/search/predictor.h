@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     size_t row, plane;
+    const uint8_t *holes; /* if not NULL, 1 for each value that the encoder may choose freely */
 } neighbours;
 
 /* Keeps the lags rising and distinct, and leaves out one that the stream is too short for. */
@@ -111,6 +112,8 @@ static predictor simple_predictor(const survey *v) {
 static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours g, mc_level level,
                                   bool thrifty) {
     predictor simple = simple_predictor(v);
+    if (g.holes && !s.wide)
+        simple.again = false; /* one stage must see the holes; taps do as well */
     if (g.plane > s.n / 2) g.plane = 0;
     if (g.row > s.n / 2 || g.row < 2) g.row = g.plane = 0;
     if (s.n < 256 || (!g.row && thrifty && v->bits < 0.8f)) return simple;
@@ -119,9 +122,12 @@ static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours 
            furthest = MAX(MAX(g.row, g.plane), MAX(season, 1));
     taps lags = g.row ? grid_lags(g, s.n * 3 / 4 - furthest) : series_lags(season, s.n / 4);
     size_t reach = MAX(lags.lag[lags.count - 1] + furthest, HIGHEST_ORDER) + 1,
-           wanted = sample_size(s.n) * (g.row || !thrifty ? 2 : 1);
+           wanted = sample_size(s.n) * (g.holes             ? 4
+                                        : g.row || !thrifty ? 2
+                                                            : 1);
     contest c = {a, s, place_windows(s.n, reach, wanted, FIT_WINDOW), level, simple, INFINITY};
 
+    c.windows.holes = g.holes;
     enter_differences(&c, simple);
     const size_t bases[] = {season, g.row, g.plane};
     for (size_t i = 0; i < 3; i++)
@@ -140,4 +146,23 @@ static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours 
     c.best.season = g.row ? g.row : season;
     a->next = mark;
     return c.best;
+}
+
+/* A copy of s whose holes hold what is predicted for them, so that they are missed by nothing.
+   It stays within the bounds, where ranks must lie and a runaway prediction would not. */
+static ints predict_holes(arena *a, ints s, bounds b, const uint8_t *holes, const predictor *p) {
+    if (!holes || s.wide) return s;
+    ints filled = take_ints(a, s.n, false);
+    int32_t *x = memcpy(filled.at, s.at, 4 * s.n);
+    uint32_t *past = TAKE(a, uint32_t, s.n), origin = (uint32_t)p->taps.origin;
+    size_t skip = p->lag > 0; /* differences start at the second value */
+    for (size_t i = skip; i < s.n; i++) {
+        uint32_t base = origin + (skip ? (uint32_t)x[i - (i < p->lag ? 1 : p->lag)] : 0);
+        if (holes[i]) {
+            int32_t tapped = tap_sum(&p->taps, past, i - skip) >> p->taps.shift;
+            x[i] = (int32_t)CLAMP((int32_t)(base + (uint32_t)tapped), b.low, b.high);
+        }
+        past[i - skip] = (uint32_t)x[i] - base;
+    }
+    return filled;
 }

@@ -5,14 +5,15 @@
 #include "../base/wire.h"
 #include "elements.h"
 
-typedef struct {
+typedef struct exceptions {
     ints gaps, lengths, bits;
+    size_t after; /* once read: the ordinary values after the last run */
 } exceptions;
 
 /* The runs of nonzero flags, of which there are `count`. */
 static exceptions gather_exceptions(arena *a, values v, const uint8_t *flags, size_t count) {
     exceptions e = {take_ints(a, count, false), take_ints(a, count, false),
-                    take_ints(a, count, item_size(v) == 8)};
+                    take_ints(a, count, item_size(v) == 8), 0};
     size_t runs = 0;
     for (size_t i = 0, found = 0; found < count; runs++) {
         size_t start = (size_t)((const uint8_t *)memchr(flags + i, 1, v.n - i) - flags);
@@ -54,6 +55,7 @@ static exceptions read_exceptions(reader *r, values v) {
     for (size_t run = 0; run < runs; run++)
         gaps += (uint32_t)get(e.gaps, run), count += (uint32_t)get(e.lengths, run);
     require(r, gaps + count <= v.n);
+    e.after = v.n - (size_t)(gaps + count);
     e.bits = read_new_stream(r, (size_t)count, item_size(v) == 8);
     return e;
 }

@@ -22,6 +22,14 @@ INLINE size_t segment_length(const taps *t, size_t n) { return t->segmented ? n 
 
 INLINE uint32_t rounding(const taps *t) { return 1u << t->shift >> 1; }
 
+/* What the taps expect of value i, in 2^-shift; `past` holds the values less the origin. */
+INLINE int32_t tap_sum(const taps *t, const uint32_t *past, size_t i) {
+    uint32_t sum = rounding(t);
+    for (unsigned k = 0; k < t->count && t->lag[k] <= i; k++)
+        sum += (uint32_t)t->weight[k] * past[i - t->lag[k]];
+    return (int32_t)sum;
+}
+
 /* sums[i] = the rounding plus the taps from `first` on, for positions start to start + n of x. */
 INLINE void sum_taps(const taps *t, unsigned first, const uint32_t *x, size_t start, size_t n,
                      uint32_t *restrict sums) {
@@ -171,11 +179,23 @@ static void undo_taps_abreast(arena *a, const taps *t, uint32_t *x, size_t lengt
 }
 #endif
 
+/* For putting a model into words. A season has taps about its lag, and one at twice that. */
+static size_t season_of(const taps *t) {
+    size_t far = t->lag[t->count - 1], heaviest = 0;
+    float most = 0;
+    for (unsigned k = 0; k < t->count && far > 8; k++) {
+        if (far % 2 == 0 && t->lag[k] > 4 && t->lag[k] + 1 - far / 2 <= 2) return far / 2;
+        if (t->lag[k] > 8 && fabsf((float)t->weight[k]) > most)
+            most = fabsf((float)t->weight[k]), heaviest = t->lag[k];
+    }
+    return heaviest;
+}
+
 static void read_taps(reader *r, ints s) {
     taps t;
     require(r, !s.wide);
     get_taps(r, &t);
-    note(r, t.count, t.lag[t.count - 1]);
+    if (r->note) note(r, t.count, season_of(&t));
     read_stream(r, s);
     size_t length = segment_length(&t, s.n), done = 0;
 #if VECTOR

@@ -3,9 +3,9 @@
 #pragma once
 
 #include "../codes/packed.h"
+#include "../search/price.h"
 #include "../stages/narrow.h"
 #include "../stages/sparse.h"
-#include "price.h"
 
 static void write_quickly(writer *w, ints s, bool outermost);
 
