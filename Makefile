@@ -52,8 +52,8 @@ dist: .venv/has-build
 check-installs: dist
 	PYTHON=$(PYTHON) .ci/installs
 
-check-compilers:
-	PYTHON=$(PYTHON) .ci/compilers
+check-compilers: .venv/has-package
+	.ci/compilers
 
 check-oldest:
 	PYTHON=$(PYTHON) .ci/oldest

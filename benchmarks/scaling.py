@@ -3,10 +3,10 @@
 import argparse
 import multiprocessing
 import sys
-import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from timeit import timeit
 
 import numpy as np
 from cases import grid_accuracies
@@ -24,15 +24,9 @@ def readings(count: int) -> np.ndarray:
     return np.cumsum(values, out=values)
 
 
-def least_times(*works: Callable[[], object]) -> list[float]:
-    """Of seven turns each."""
-    least = [np.inf] * len(works)
-    for _ in range(7):
-        for number, work in enumerate(works):
-            start = time.perf_counter()
-            work()
-            least[number] = min(least[number], time.perf_counter() - start)
-    return least
+def times(*works: Callable[[], object]) -> np.ndarray:
+    """The median of fifteen turns each. The least would favour one thread on a shared machine."""
+    return np.median([[timeit(work, number=1) for work in works] for _ in range(15)], axis=0)
 
 
 def ways(values: np.ndarray, threads: int) -> dict[str, Callable[[], object]]:
@@ -49,7 +43,7 @@ def threads() -> list[bool]:
     values, results = readings(50 * MILLION), []
     one, two = ways(values, 1), ways(values, 2)
     for way in one:
-        alone, together = least_times(one[way], two[way])
+        alone, together = times(one[way], two[way])
         measured = f"{alone:.2f} s / {together:.2f} s = {alone / together:.2f}"
         results.append(show(f"{way}, 1 / 2 threads", measured, ">= 1.7", alone >= 1.7 * together))
     return results
@@ -59,7 +53,7 @@ def lengths() -> list[bool]:
     values, results = readings(100 * MILLION), []
     short, long = ways(values[: 10 * MILLION], 1), ways(values, 1)
     for way in short:
-        first, second = np.array(least_times(short[way], long[way])) * 1e3 / [10, 100]
+        first, second = times(short[way], long[way]) * 1e3 / [10, 100]
         measured = f"{first:.2f} and {second:.2f} ns a value"
         close = max(first, second) <= 1.2 * min(first, second)
         results.append(show(f"{way}, 10M and 100M", measured, "within 20%", close))

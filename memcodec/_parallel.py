@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -11,6 +12,19 @@ R = TypeVar("R")
 def ordered_map(work: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:
     """Like `map`, with only a few items under way at once, so that memory stays bounded."""
     return map(work, items) if threads == 1 else _threaded(work, items, threads)
+
+
+def map_chunks(work: Callable[[int], R], numbers: range, threads: int, most: int) -> Iterator[R]:
+    """`ordered_map`, with up to `most` chunks in a task while there are plenty.
+
+    Handing over a task takes a tenth of the time that decoding a chunk does, and threads that fill
+    neighbouring chunks wait for each other's fresh pages.
+    """
+    if threads == 1 or len(numbers) < 2:
+        return map(work, numbers)
+    size = max(1, min(most, len(numbers) // (12 * threads)))
+    tasks = (numbers[start : start + size] for start in range(0, len(numbers), size))
+    return chain.from_iterable(_threaded(lambda task: list(map(work, task)), tasks, threads))
 
 
 def _threaded(work: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:

@@ -19,7 +19,7 @@ from memcodec._errors import CorruptError, InputError, LimitError
 from memcodec._grid import LOSSLESS
 from memcodec._limits import MAX_BYTES, check_size
 from memcodec._options import check_threads
-from memcodec._parallel import ordered_map
+from memcodec._parallel import map_chunks
 from memcodec._wire import Bytes
 
 
@@ -156,6 +156,6 @@ class ArrayReader:
 
         whole = out.size == self.size  # then empty chunks are checked too
         numbers = range(len(self.file.groups)) if whole else self.file.groups_over(start, stop)
-        threads = self._threads if len(numbers) > 1 and out.flags.c_contiguous else 1
-        for _ in ordered_map(decode_group, numbers, threads):
+        threads = self._threads if out.flags.c_contiguous else 1
+        for _ in map_chunks(decode_group, numbers, threads, most=16):
             pass

@@ -18,7 +18,7 @@ from memcodec._errors import InputError
 from memcodec._grid import grid_for
 from memcodec._limits import MAX_CHUNK_VALUES
 from memcodec._options import Options, check_options
-from memcodec._parallel import ordered_map
+from memcodec._parallel import map_chunks
 
 
 def encode(
@@ -174,8 +174,8 @@ class ArrayFile:
                 for values, its_options in columns
             ]
 
-        threads = options.threads if len(bounds) > 2 else 1
-        for rows, payloads in ordered_map(encode_group, range(len(bounds) - 1), threads):
+        chunks = range(len(bounds) - 1)
+        for rows, payloads in map_chunks(encode_group, chunks, options.threads, most=2):
             self._file.write_group(rows, payloads)
 
 

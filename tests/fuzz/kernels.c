@@ -10,6 +10,8 @@
 
 enum { OPENING = 6, MOST_VALUES = 65535 };
 
+uint32_t results_checksum; /* of every payload and its values, for replay.c */
+
 #define CHECK(holds) \
     if (!(holds)) fprintf(stderr, "line %d: %s\n", __LINE__, #holds), abort()
 
@@ -52,7 +54,9 @@ static void *decode(const uint8_t *payload, size_t size, mc_grid grid, size_t co
     CHECK(status == other_build()->decode(&two, scratch(), mc_scratch_size(count, size)));
     CHECK(status != MC_NO_ROOM);
     CHECK(status || !memcmp(one.values, two.values, bytes));
-    CHECK(mc_portable.crc32c(one.payload, size, 7) == other_build()->crc32c(one.payload, size, 7));
+    uint32_t crc = mc_portable.crc32c(one.payload, size, results_checksum);
+    CHECK(crc == other_build()->crc32c(one.payload, size, results_checksum));
+    results_checksum = mc_portable.crc32c(one.values, status ? 0 : bytes, crc);
     free((void *)one.payload), free(two.values);
     if (status) free(one.values);
     return status ? NULL : one.values;
