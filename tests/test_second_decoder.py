@@ -36,7 +36,7 @@ ARRAY_FEATURES = {
     *("chunk widened", "chunk rounded"),
     *(f"stream {code}" for code in ("fixed", "blocks", "modelled", "mixed")),
     *(f"stream {stage}" for stage in ("narrow", "difference", "taps", "ranks")),
-    *(f"stream {stage}" for stage in ("lattice", "sparse", "repeats", "keyed")),
+    *(f"stream {stage}" for stage in ("lattice", "sparse", "repeats", "keyed", "parted")),
     *("taps whole", "taps segmented"),
     *("contexts by sign", "contexts not by sign", "modelled in several rounds"),
     *("mixed with taps", "mixed without taps", "mixed with a lag", "mixed with a season"),
@@ -132,6 +132,18 @@ def counts_times_a_gain(seed):
     return np.random.default_rng(seed).integers(-2000, 2000, 400) * 0.000732421
 
 
+def field_with_patches(seed, shape, dtype, ends=()):
+    """Smooth waves with patches of NaN: three anywhere, and one at each end that is named."""
+    rng = np.random.default_rng(seed)
+    places = np.indices(shape)
+    waves = (np.sin(np.tensordot(rng.uniform(0.05, 0.3, len(shape)), places, 1)) for _ in range(3))
+    field = (20 * sum(waves) + rng.normal(0, 0.02, shape)).astype(dtype)
+    corners = {"first": np.zeros(len(shape)), "last": np.subtract(shape, 1)}
+    for centre in [rng.integers(shape) for _ in range(3)] + [corners[end] for end in ends]:
+        field[np.linalg.norm((places.T - centre) / shape, axis=-1).T < 0.2] = np.nan
+    return field
+
+
 def with_mask(rng, values):
     fill = random_values(rng, values.dtype, 1)[0]
     return np.ma.array(values, mask=rng.random(values.shape) < 0.3, fill_value=fill)
@@ -215,6 +227,21 @@ def test_the_decoders_agree_on_every_dtype_under_every_promise(dtype, level):
 @pytest.mark.parametrize("level", ["default", "best"])
 def test_the_decoders_agree_on_counts_times_a_gain(level):
     assert "mapping scaled" in agree(memcodec.encode(counts_times_a_gain(5), level=level))
+
+
+@pytest.mark.parametrize("ends", [(), ("first",), ("last",), ("first", "last")], ids="-".join)
+@pytest.mark.parametrize(
+    ("shape", "dtype", "promise"),
+    [
+        ((40, 60), "f8", {"accuracy": 0.1}),
+        ((200, 9), "f4", {"accuracy": 0.01}),
+        ((6, 20, 25), "f4", {"max_error": 0.03}),
+        ((10, 14, 17), "f8", {"accuracy": 0.01}),
+    ],
+)
+def test_the_decoders_agree_on_fields_with_patches_of_nan(shape, dtype, promise, ends):
+    field = field_with_patches(6, shape, dtype, ends)
+    assert "stream parted" in agree(memcodec.encode(field, **promise))
 
 
 @pytest.mark.parametrize("shape", [(), (0,), (3, 0, 2), (1,), (4, 5, 3)])
@@ -358,6 +385,66 @@ def test_the_decoders_agree_on_mixed_streams_with_any_number_of_counters(n, most
         result = outcome(second, data, False)
         assert outcome(first, data, False) == result, B
         assert (result != "CorruptError") == (8 <= B <= most), B
+
+
+def fixed(*values):
+    """A stream of values from 0 to 255."""
+    return bytes([0, 8, 0, *values])
+
+
+def parted(*streams):
+    return b"\x0c" + b"".join(streams)
+
+
+def exceptions(gaps, lengths, bits):
+    return varint(len(gaps)) + fixed(*gaps) + fixed(*lengths) + fixed(*bits)
+
+
+# Chunks of five values with the exact mapping and z = 0, so that an integer is its value's bits.
+HOLES, NO_HOLES, HOLES_ALONE, CORRECTED = b"\x18\0", b"\x08\0", b"\x10\0", b"\x38\0"
+PLAIN_TENS = b"\x80\5" + sized(bytes([20, 0, 0]))
+AT_1_AND_3 = exceptions([1, 1], [1, 1], [91, 93])
+PARTED = parted(fixed(1, 2, 3), fixed(7, 8))
+DIFFERENCE = bytes([5, 1, 0])  # a lag of 1, from 0
+PARTED_CHUNKS = {
+    "outermost": (HOLES + AT_1_AND_3 + PARTED, [1, 91, 2, 93, 3]),
+    "shorter": (
+        HOLES + AT_1_AND_3 + DIFFERENCE + parted(fixed(1, 2), fixed(10, 20)),
+        [0, 91, 11, 93, 33],
+    ),
+    "in itself": (
+        HOLES + AT_1_AND_3 + parted(parted(fixed(1, 2), fixed(3)), fixed(7, 8)),
+        [1, 91, 3, 93, 2],
+    ),
+    "no ordinary values": (
+        HOLES + exceptions([0], [5], range(5)) + parted(fixed(7, 7, 7, 7, 7)),
+        [0, 1, 2, 3, 4],
+    ),
+    "runs of length 0": (
+        HOLES + exceptions([0, 1, 1, 0], [0, 1, 0, 1], [91, 93]) + PARTED,
+        [1, 91, 2, 93, 3],
+    ),
+    "no exceptions": (HOLES_ALONE + parted(fixed(1, 2, 3, 4, 5)), [1, 2, 3, 4, 5]),
+    "corrections": (CORRECTED + AT_1_AND_3 + PARTED + PARTED, [2, 91, 4, 93, 6]),
+    "a plain chunk's corrections": (
+        PLAIN_TENS + CORRECTED + AT_1_AND_3 + PARTED,
+        [11, 91, 12, 93, 13],
+    ),
+    "no holes": (NO_HOLES + AT_1_AND_3 + parted(fixed(1, 2, 3)), None),
+    "gaps": (HOLES + b"\2" + parted(fixed(1, 1)) + fixed(1, 1) + fixed(91, 93) + PARTED, None),
+    "lengths": (HOLES + b"\2" + fixed(1, 1) + parted(fixed(1, 1)) + fixed(91, 93) + PARTED, None),
+    "bits": (HOLES + b"\2" + 2 * fixed(1, 1) + parted(fixed(91), fixed(93)) + PARTED, None),
+}
+
+
+@pytest.mark.parametrize("size", [4, 8])
+@pytest.mark.parametrize("where", PARTED_CHUNKS)
+def test_the_decoders_agree_on_parted_streams_wherever_they_are(where, size):
+    chunk, bits = PARTED_CHUNKS[where]
+    expected = array_bits(np.array(bits, f"u{size}").view(f"f{size}")) if bits else "CorruptError"
+    data = one_chunk(f"f{size}", 5, chunk)
+    assert outcome(second, data, False) == expected
+    assert outcome(first, data, False) == expected
 
 
 def mutate(rng, data):

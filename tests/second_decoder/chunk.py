@@ -35,6 +35,8 @@ def read_values(reader, dtype, n, step):
     runs = read_runs(streams, n) if "exceptions" in flags else []
     e = sum(length for _, length in runs)
     exceptions = streams.read(e, dtype.stream_width)
+    if "holes" in flags:
+        streams.holes = place([False] * n, runs, [True] * e, holes=True)
     m = n if "holes" in flags else n - e
     if plain:
         require(count == m, "a plain chunk's count is m")

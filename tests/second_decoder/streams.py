@@ -8,12 +8,17 @@ from .wire import Bits, unzigzag, wrap
 
 
 class Streams:
-    """The streams of one chunk, counted against the limits."""
+    """The streams of one chunk, counted against the limits.
+
+    `holes` says of each of the chunk's places whether it holds an exception. It is None wherever a
+    stream may not be parted.
+    """
 
     def __init__(self, reader):
         self.reader = reader
         self.depth = 0
         self.count = 0
+        self.holes = None
 
     def read(self, n, W):
         if n == 0:
@@ -141,6 +146,14 @@ def keyed(reader, streams, n, W):
     return x
 
 
+def parted(reader, streams, n, W):
+    require(streams.holes is not None, "parted is only in a chunk with holes, after its exceptions")
+    holes = streams.holes[len(streams.holes) - n :]
+    h = sum(holes)
+    ordinary, others = iter(streams.read(n - h, W)), iter(streams.read(h, W))
+    return [next(others if hole else ordinary) for hole in holes]
+
+
 CODES = (fixed, blocks, modelled, mixed)
-STAGES = (narrow, difference, taps, ranks, lattice, sparse, repeats, keyed)
+STAGES = (narrow, difference, taps, ranks, lattice, sparse, repeats, keyed, parted)
 TAGS = CODES + STAGES
