@@ -1,6 +1,7 @@
 """The format's limits, and the one that a caller sets."""
 
 import operator
+from typing import Any
 
 from memcodec._errors import InputError, LimitError
 
@@ -10,13 +11,17 @@ MAX_COLUMNS = 2**16
 MAX_DIMENSIONS = 32
 
 
-def check_max_bytes(max_bytes: int) -> int:
+def check_whole(name: str, given: Any, least: int) -> int:
     try:
-        if operator.index(max_bytes) >= 0:
-            return operator.index(max_bytes)
+        if operator.index(given) >= least:
+            return operator.index(given)
     except TypeError:
         pass
-    raise InputError(f"max_bytes must be a whole number of bytes, not {max_bytes!r}")
+    raise InputError(f"{name} must be a whole number, {least} or more, not {given!r}")
+
+
+def check_max_bytes(max_bytes: int) -> int:
+    return check_whole("max_bytes", max_bytes, 0)
 
 
 def check_size(size: int, max_bytes: int) -> None:

@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import operator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from memcodec._errors import InputError
 from memcodec._grid import LOSSLESS, Promise
+from memcodec._limits import check_whole
 
 LEVELS = ("plain", "fast", "default", "best")
 CENTRES = ("memory", "irls", "kernel", "barycentre", "median", "zero")
@@ -59,12 +59,7 @@ def check_promise(accuracy: Any, max_error: Any) -> Promise:
 
 
 def check_threads(threads: Any) -> int:
-    try:
-        if operator.index(threads) >= 1:
-            return operator.index(threads)
-    except TypeError:
-        pass
-    raise InputError(f"threads must be a whole number, 1 or more, not {threads!r}")
+    return check_whole("threads", threads, 1)
 
 
 def _as_float(given: Any) -> float | None:

@@ -208,9 +208,13 @@ def _decode_text(cursor: Cursor, count: int, present: Mask | None, budget: Budge
 
 def _as_text(cursor: Cursor, array: pa.Array, kind: pa.DataType) -> pa.Array:
     try:
-        return (array.cast(pa.large_string()) if is_string(kind) else array).cast(kind)
+        text = (array.cast(pa.large_string()) if is_string(kind) else array).cast(kind)
     except (pa.ArrowInvalid, pa.ArrowCapacityError):
         raise cursor.damaged(f"its text is not valid as {kind}") from None
+    # Older pyarrow gives short views a null buffer of text, and then crashes on exporting them.
+    if kind in (pa.string_view(), pa.binary_view()) and text.buffers()[-1] is None:
+        return pa.Array.from_buffers(kind, len(text), text.buffers()[:2], offset=text.offset)
+    return text
 
 
 def _decode_dictionary(
