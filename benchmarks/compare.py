@@ -151,7 +151,8 @@ def draw(path: Path, cases: list[Case], results: Results) -> None:
             size = geometric_mean(size_ratios(results, codec, "pcodec"))
             colour = "tab:blue" if codec in LEVELS else "dimgrey"
             axes.scatter(point, size, color=colour)
-            axes.annotate(codec, (point, size), (5, 3), textcoords="offset points", color=colour)
+            place = {"xytext": (0, 5), "textcoords": "offset points", "ha": "center"}
+            axes.annotate(codec, (point, size), color=colour, fontsize=9, **place)
         axes.loglog()
         axes.margins(0.15, 0.06)
         axes.set_xlabel(f"{('encoding', 'decoding')[way]}, million values a second")

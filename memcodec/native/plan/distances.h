@@ -15,11 +15,12 @@ static void write_thinned(writer *w, ints s, int64_t usual, unsigned may) {
 static void write_distances(writer *w, ints s, bounds b, price p, scope c) {
     spot first = here(w);
     uint8_t *mark = w->arena->next;
-    if (c.may & MAY_THIN && p.at_centre > 0.6f) {
+    bool quick = s.n < 65536; /* enough so to be tried both ways where the choice is close */
+    if (c.may & MAY_THIN && p.at_centre > (quick ? 0.6f : 0.72f)) {
         write_thinned(w, s, p.centre, MAY_LATTICE | MAY_RANK | MAY_PREDICT | (c.may & MAY_REPEAT));
         spot second = here(w);
         w->arena->next = mark;
-        if (p.at_centre < 0.8f) write_distances(w, s, b, p, without(c, MAY_THIN));
+        if (quick && p.at_centre < 0.8f) write_distances(w, s, b, p, without(c, MAY_THIN));
         keep_shorter(w, first, second);
         return;
     }

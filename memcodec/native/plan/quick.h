@@ -11,15 +11,24 @@ static void write_quickly(writer *w, ints s, bool outermost);
 
 typedef struct {
     int64_t centre;
-    size_t bits, at_centre;
+    size_t bits, thinned_bits; /* summed over a sample's blocks */
 } block_price;
+
+INLINE size_t least_bits(block_price p) { return MIN(p.bits, p.thinned_bits); }
 
 static block_price price_blocks(ints sample) {
     block_price p = {memory_centre(sample, 4), 0, 0};
     for (size_t start = 0; start < sample.n; start += BLOCK)
         p.bits += block_length(part_of(sample, start, BLOCK), p.centre);
-    FOR_WIDTH(sample, for (size_t i = 0; i < sample.n; i++) p.at_centre +=
-                      ((word *)sample.at)[i] == (word)p.centre;);
+    size_t others = 0;
+    FOR_WIDTH(sample, {
+        for (size_t i = 0; i < sample.n; i++) others += ((word *)sample.at)[i] != (word)p.centre;
+    });
+    /* Each other value takes a gap of about four bits too. Thinning is slow, and charged double. */
+    size_t thinned = 2 * others * (p.bits + 4 * sample.n / BLOCK) / sample.n;
+    p.thinned_bits = 10 * others <= sample.n ? MIN(thinned, p.bits)
+                     : 4 * others < sample.n ? thinned
+                                             : SIZE_MAX;
     return p;
 }
 
@@ -28,9 +37,9 @@ static void write_in_blocks(writer *w, ints s, bool outermost) {
     block_price p = price_blocks(gather(w->arena, s, places, 0, 0));
     if (outermost) {
         block_price of_steps = price_blocks(gather(w->arena, s, places, 0, 1));
-        if (of_steps.bits < p.bits) p = of_steps, s = write_difference(w, s, 1);
+        if (least_bits(of_steps) < least_bits(p)) p = of_steps, s = write_difference(w, s, 1);
     }
-    if (outermost && p.at_centre > places.count * BLOCK * 0.9f) {
+    if (outermost && p.thinned_bits <= p.bits) {
         sparse thinned = write_sparse(w, s, p.centre);
         write_quickly(w, thinned.gaps, false);
         write_quickly(w, thinned.others, false);
