@@ -7,6 +7,7 @@ from memcodec._grid import Grid
 VECTOR: bool  # whether the AVX2 kernels are in use
 
 def crc32c(data: Any, start: int, /) -> int: ...
+def large_pages(data: bytes, /) -> bytes: ...  # asks for them, and returns its argument
 def encode(values: Any, grid: Grid, keep: Any, level: int, row: int, plane: int, /) -> bytes: ...
 
 # For the plain level: the payload less its integers, those as int64, their count and the centre.

@@ -57,7 +57,10 @@ def encode(
     options = check_options(accuracy, max_error, level, centre, keep, threads)
     array = check_values(values)
     sink = io.BytesIO()
+    if array.nbytes >= 2**27:  # small fresh pages would add a quarter to the time
+        sink = io.BytesIO(_kernels.large_pages(bytes(array.nbytes // 4)))  # zeros take no memory
     write_array(sink, array, options)
+    sink.truncate()
     return sink.getvalue()
 
 

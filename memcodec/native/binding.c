@@ -26,7 +26,8 @@ static void tear_down(void *module) {
 static PyMethodDef methods[] = {
     TAKES_TUPLE(crc32c),      TAKES_TUPLE(decode),      TAKES_TUPLE(describe),
     TAKES_TUPLE(encode),      TAKES_TUPLE(split),       TAKES_TUPLE(plan),
-    TAKES_ARRAY(decode_file), TAKES_ARRAY(encode_file), {NULL, NULL, 0, NULL},
+    TAKES_TUPLE(large_pages), TAKES_ARRAY(decode_file), TAKES_ARRAY(encode_file),
+    {NULL, NULL, 0, NULL},
 };
 
 static PyModuleDef_Slot slots[] = {{Py_mod_exec, (void *)set_up}, {0, NULL}};

@@ -107,3 +107,9 @@ def test_batches_come_back_as_one_array(sizes):
         for batch in np.split(values, np.cumsum(sizes)[:-1]):
             writer.write(batch)
     assert_same(memcodec.decode(sink.getvalue()), values)
+
+
+@pytest.mark.parametrize("spread", [1, 2**40], ids=["small", "larger than first guessed"])
+def test_a_large_array_gives_a_file_of_its_own_length(spread):
+    values = np.resize(np.random.default_rng(0).integers(spread, size=999), 2**24)
+    assert_same(memcodec.decode(memcodec.encode(values, level="fast")), values)

@@ -23,6 +23,16 @@ typedef struct {
     scratch *spare; /* a list, guarded by the GIL */
 } state;
 
+/* They spare the address cache, and take far fewer faults to fill. */
+static void wish_large_pages(const void *at, size_t size) {
+#ifdef MADV_HUGEPAGE
+    size_t before = (uintptr_t)at % 4096;
+    madvise((char *)at - before, before + size, MADV_HUGEPAGE);
+#else
+    (void)at, (void)size;
+#endif
+}
+
 static scratch *borrow(state *s, size_t size) {
     scratch *block = s->spare;
     if (block) s->spare = block->next;
@@ -30,9 +40,7 @@ static scratch *borrow(state *s, size_t size) {
     free(block);
     if (!(block = malloc(sizeof *block + size))) return (scratch *)PyErr_NoMemory();
     block->size = size;
-#ifdef MADV_HUGEPAGE /* tables are read all over, and large pages spare the address cache */
-    madvise((void *)(((uintptr_t)block + 4095) & ~(uintptr_t)4095), size - 4096, MADV_HUGEPAGE);
-#endif
+    wish_large_pages(block, size); /* tables are read all over */
     return block;
 }
 

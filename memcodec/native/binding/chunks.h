@@ -1,4 +1,4 @@
-/* Python's functions for one chunk's payload. */
+/* Python's functions for one chunk's payload, and for the bytes around it. */
 #pragma once
 
 #include "calls.h"
@@ -85,4 +85,12 @@ static PyObject *crc32c(PyObject *module, PyObject *args) {
     crc = run_checksum(PyModule_GetState(module), data.buf, (size_t)data.len, crc);
     PyBuffer_Release(&data);
     return PyLong_FromUnsignedLong(crc);
+}
+
+static PyObject *large_pages(PyObject *module, PyObject *args) {
+    const char *bytes;
+    Py_ssize_t size;
+    if (!PyArg_ParseTuple(args, "y#", &bytes, &size)) return NULL;
+    wish_large_pages(bytes, (size_t)size);
+    return Py_NewRef(PyTuple_GetItem(args, 0));
 }

@@ -7,6 +7,9 @@
 
 enum { MAX_FITTED = 16 };
 
+/* The rows that are summed together while they are in the cache, and the most that a fit takes. */
+enum { STRIP = 1024, MOST_ROWS = 6144 };
+
 /* n is a multiple of FIT_WINDOW. The order of the additions is fixed, so every build agrees. */
 static double dot(const float *restrict x, const float *restrict y, size_t n) {
     float sums[FIT_WINDOW] = {0};
@@ -61,11 +64,15 @@ static void fit_weights(arena *a, float **columns, unsigned k, size_t n, unsigne
         float inverse = 1 / (typical_size(weight, n) * (round ? 1.5f : 0.5f));
         for (size_t i = 0; i < n; i++)
             weight[i] = 1 / (1 + (weight[i] * inverse) * (weight[i] * inverse));
-        double g[MAX_FITTED][MAX_FITTED + 1];
-        for (unsigned row = 0; row < k; row++) {
-            for (size_t i = 0; i < n; i++) weighted[i] = weight[i] * columns[row][i];
-            for (unsigned column = row; column <= k; column++)
-                g[row][column] = dot(weighted, columns[column], n);
+        double g[MAX_FITTED][MAX_FITTED + 1] = {{0}};
+        for (size_t start = 0; start < n; start += STRIP) {
+            size_t size = MIN(STRIP, n - start);
+            for (unsigned row = 0; row < k; row++) {
+                for (size_t i = 0; i < size; i++)
+                    weighted[i] = weight[start + i] * columns[row][start + i];
+                for (unsigned column = row; column <= k; column++)
+                    g[row][column] += dot(weighted, columns[column] + start, size);
+            }
         }
         solve(g, k, solution);
     }
@@ -80,15 +87,18 @@ static ints fit_taps(arena *a, ints s, windows w, size_t lag, unsigned rounds, t
     uint8_t *mark = a->next;
     const uint32_t *whole[MAX_FITTED + 1], origin = (uint32_t)t->origin;
     float *columns[MAX_FITTED + 1], solution[MAX_FITTED];
+    size_t stride = (n + MOST_ROWS - 1) / MOST_ROWS, rows = w.count / stride * w.length;
     for (unsigned j = 0; j <= k; j++) {
         const uint32_t *x = whole[j] = gather(a, s, w, j < k ? t->lag[j] : 0, lag).at;
-        float *restrict column = columns[j] = TAKE(a, float, n);
-        for (size_t i = 0; i < n; i++) column[i] = (float)(int32_t)(x[i] - origin);
+        float *restrict column = columns[j] = TAKE(a, float, rows);
+        for (size_t start = 0; start < rows; start += w.length)
+            for (size_t i = 0; i < w.length; i++)
+                column[start + i] = (float)(int32_t)(x[start * stride + i] - origin);
     }
-    fit_weights(a, columns, k, n, rounds, solution);
+    fit_weights(a, columns, k, rows, rounds, solution);
 
     /* As fine as the values are large, short of a prediction overflowing 32 bits. */
-    int length = (int)bit_length((uint64_t)typical_size(columns[k], n));
+    int length = (int)bit_length((uint64_t)typical_size(columns[k], rows));
     t->shift = (unsigned)CLAMP(MIN(length + 5, 28 - length), 0, MAX_SHIFT);
     uint32_t *restrict sums = misses.at, shift = t->shift;
     for (size_t i = 0; i < n; i++) sums[i] = rounding(t);

@@ -121,10 +121,8 @@ static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours 
     size_t season = g.row ? 0 : find_season(a, s),
            furthest = MAX(MAX(g.row, g.plane), MAX(season, 1));
     taps lags = g.row ? grid_lags(g, s.n * 3 / 4 - furthest) : series_lags(season, s.n / 4);
-    size_t reach = MAX(lags.lag[lags.count - 1] + furthest, HIGHEST_ORDER) + 1,
-           wanted = sample_size(s.n) * (g.holes             ? 4
-                                        : g.row || !thrifty ? 2
-                                                            : 1);
+    size_t reach = MAX(lags.lag[lags.count - 1] + furthest, HIGHEST_ORDER) + 1;
+    size_t wanted = sample_size(s.n) << (g.row || !thrifty) << (g.holes != NULL);
     contest c = {a, s, place_windows(s.n, reach, wanted, FIT_WINDOW), level, simple, INFINITY};
 
     c.windows.holes = g.holes;
@@ -156,11 +154,12 @@ static ints predict_holes(arena *a, ints s, bounds b, const uint8_t *holes, cons
     int32_t *x = memcpy(filled.at, s.at, 4 * s.n);
     uint32_t *past = TAKE(a, uint32_t, s.n), origin = (uint32_t)p->taps.origin;
     size_t skip = p->lag > 0; /* differences start at the second value */
-    for (size_t i = skip; i < s.n; i++) {
-        uint32_t base = origin + (skip ? (uint32_t)x[i - (i < p->lag ? 1 : p->lag)] : 0);
+    taps t = p->taps;
+    for (size_t i = skip, lag = p->lag; i < s.n; i++) {
+        uint32_t base = origin + (skip ? (uint32_t)x[i - (i < lag ? 1 : lag)] : 0);
         if (holes[i]) {
-            int32_t tapped = tap_sum(&p->taps, past, i - skip) >> p->taps.shift;
-            x[i] = (int32_t)CLAMP((int32_t)(base + (uint32_t)tapped), b.low, b.high);
+            int32_t tapped = tap_sum(&t, past, i - skip) >> t.shift;
+            x[i] = CLAMP((int32_t)(base + (uint32_t)tapped), (int32_t)b.low, (int32_t)b.high);
         }
         past[i - skip] = (uint32_t)x[i] - base;
     }

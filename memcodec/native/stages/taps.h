@@ -25,7 +25,9 @@ INLINE uint32_t rounding(const taps *t) { return 1u << t->shift >> 1; }
 /* What the taps expect of value i, in 2^-shift; `past` holds the values less the origin. */
 INLINE int32_t tap_sum(const taps *t, const uint32_t *past, size_t i) {
     uint32_t sum = rounding(t);
-    for (unsigned k = 0; k < t->count && t->lag[k] <= i; k++)
+    unsigned k = t->count;
+    while (k && t->lag[k - 1] > i) k--;
+    while (k--) /* the nearest last, since it was only just stored */
         sum += (uint32_t)t->weight[k] * past[i - t->lag[k]];
     return (int32_t)sum;
 }
