@@ -10,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import memcodec
@@ -55,6 +56,7 @@ def test_a_pages_links_lead_somewhere(page):
 def test_the_docstrings_examples_run():
     found = pkgutil.walk_packages(memcodec.__path__, "memcodec.")
     names = ["memcodec", *(module.name for module in found if module.name != "memcodec.__main__")]
-    results = [doctest.testmod(importlib.import_module(name)) for name in names]
+    public = {"np": np} | {name: getattr(memcodec, name) for name in memcodec.__all__}
+    results = [doctest.testmod(importlib.import_module(name), extraglobs=public) for name in names]
     assert sum(result.failed for result in results) == 0
     assert sum(result.attempted for result in results) > 5

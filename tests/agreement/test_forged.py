@@ -1,0 +1,200 @@
+"""The two decoders agree on files that no encoder wrote."""
+
+import itertools
+import math
+import random
+import struct
+
+import numpy as np
+import pytest
+import samples
+from agreement.compare import array_bits, first, outcome, second
+from agreement.inputs import in_batches, promises_for, random_values, table_of_every_type, with_mask
+from promises import DTYPES
+from second_decoder import container, wire
+
+import memcodec
+
+
+def varint(number):
+    return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + varint(number >> 7)
+
+
+def sized(data):
+    return varint(len(data)) + data
+
+
+def u32(number):
+    return number.to_bytes(4, "little")
+
+
+def unseal(data):
+    """A file's header body, and each group's rows and payloads."""
+    file = wire.Reader(data)
+    groups = container.read_groups(file, container.read_header(file))
+    body = wire.Reader(data[5:]).sized().rest()
+    return body, [(group.rows, [payload.rest() for payload in group.payloads]) for group in groups]
+
+
+def seal(body, groups):
+    data = b"MEMC\1" + sized(body)
+    start = wire.crc(data, 0)
+    data += u32(start)
+    index, first_row = b"", 0
+    for rows, payloads in groups:
+        index += varint(rows)
+        for column, payload in enumerate(payloads):
+            frame = b"\xc7\x9e" + varint(column) + varint(first_row) + varint(rows) + sized(payload)
+            checksum = u32(wire.crc(frame, start))
+            data += frame + checksum
+            index += varint(len(frame) + 4) + checksum
+        first_row += rows
+    index += len(index).to_bytes(8, "little")
+    return data + index + u32(wire.crc(index, start)) if body and body[0] & 1 else data
+
+
+def one_chunk(dtype, n, chunk):
+    """A lossless array of n values, with these bytes as its chunk."""
+    body, _ = unseal(memcodec.encode(np.zeros(n, dtype)))
+    return seal(body, [(n, [chunk])])
+
+
+@pytest.mark.parametrize("dtype", ["f2", "f4", "f8", "i4"])
+def test_the_decoders_agree_on_scaled_chunks_at_the_edges(dtype):
+    edges = [0.0, 5e-324, 2.0**-150, 2.0**-25, 0.1, 65520.0, 1.7e308, math.inf, math.nan]
+    integers = bytes([0, 4, 15]) + bytes.fromhex("1032547698badcfe")  # fixed: −8 to 7
+    for S, R in itertools.product(edges + [-edge for edge in edges], repeat=2):
+        data = one_chunk(dtype, 16, b"\3" + struct.pack("<2d", S, R) + integers)
+        result = outcome(second, data, False)
+        assert outcome(first, data, False) == result, (S, R)
+        valid = dtype != "i4" and 0 < S < math.inf and math.isfinite(R)
+        assert (result != "CorruptError") == valid, (S, R)
+
+
+@pytest.mark.parametrize(("n", "most"), [(1, 8), (63, 8), (64, 9), (300, 11)])
+def test_the_decoders_agree_on_mixed_streams_with_any_number_of_counters(n, most):
+    code = sized(random.Random(n).randbytes(n))
+    for B in range(20):
+        data = one_chunk("i4", n, bytes([0, 3, 2, B, 0, 0, 0]) + code)
+        result = outcome(second, data, False)
+        assert outcome(first, data, False) == result, B
+        assert (result != "CorruptError") == (8 <= B <= most), B
+
+
+def fixed(*values):
+    """A stream of values from 0 to 255."""
+    return bytes([0, 8, 0, *values])
+
+
+def parted(*streams):
+    return b"\x0c" + b"".join(streams)
+
+
+def exceptions(gaps, lengths, bits):
+    return varint(len(gaps)) + fixed(*gaps) + fixed(*lengths) + fixed(*bits)
+
+
+# Chunks of five values with the exact mapping and z = 0, so that an integer is its value's bits.
+HOLES, NO_HOLES, HOLES_ALONE, CORRECTED = b"\x18\0", b"\x08\0", b"\x10\0", b"\x38\0"
+PLAIN_TENS = b"\x80\5" + sized(bytes([20, 0, 0]))
+AT_1_AND_3 = exceptions([1, 1], [1, 1], [91, 93])
+PARTED = parted(fixed(1, 2, 3), fixed(7, 8))
+DIFFERENCE = bytes([5, 1, 0])  # a lag of 1, from 0
+PARTED_CHUNKS = {
+    "outermost": (HOLES + AT_1_AND_3 + PARTED, [1, 91, 2, 93, 3]),
+    "shorter": (
+        HOLES + AT_1_AND_3 + DIFFERENCE + parted(fixed(1, 2), fixed(10, 20)),
+        [0, 91, 11, 93, 33],
+    ),
+    "in itself": (
+        HOLES + AT_1_AND_3 + parted(parted(fixed(1, 2), fixed(3)), fixed(7, 8)),
+        [1, 91, 3, 93, 2],
+    ),
+    "no ordinary values": (
+        HOLES + exceptions([0], [5], range(5)) + parted(fixed(7, 7, 7, 7, 7)),
+        [0, 1, 2, 3, 4],
+    ),
+    "runs of length 0": (
+        HOLES + exceptions([0, 1, 1, 0], [0, 1, 0, 1], [91, 93]) + PARTED,
+        [1, 91, 2, 93, 3],
+    ),
+    "no exceptions": (HOLES_ALONE + parted(fixed(1, 2, 3, 4, 5)), [1, 2, 3, 4, 5]),
+    "corrections": (CORRECTED + AT_1_AND_3 + PARTED + PARTED, [2, 91, 4, 93, 6]),
+    "a plain chunk's corrections": (
+        PLAIN_TENS + CORRECTED + AT_1_AND_3 + PARTED,
+        [11, 91, 12, 93, 13],
+    ),
+    "no holes": (NO_HOLES + AT_1_AND_3 + parted(fixed(1, 2, 3)), None),
+    "gaps": (HOLES + b"\2" + parted(fixed(1, 1)) + fixed(1, 1) + fixed(91, 93) + PARTED, None),
+    "lengths": (HOLES + b"\2" + fixed(1, 1) + parted(fixed(1, 1)) + fixed(91, 93) + PARTED, None),
+    "bits": (HOLES + b"\2" + 2 * fixed(1, 1) + parted(fixed(91), fixed(93)) + PARTED, None),
+}
+
+
+@pytest.mark.parametrize("size", [4, 8])
+@pytest.mark.parametrize("where", PARTED_CHUNKS)
+def test_the_decoders_agree_on_parted_streams_wherever_they_are(where, size):
+    chunk, bits = PARTED_CHUNKS[where]
+    expected = array_bits(np.array(bits, f"u{size}").view(f"f{size}")) if bits else "CorruptError"
+    data = one_chunk(f"f{size}", 5, chunk)
+    assert outcome(second, data, False) == expected
+    assert outcome(first, data, False) == expected
+
+
+def mutate(rng, data):
+    data = bytearray(data)
+    # Half the time near the start, where the fields that say how to read the rest are.
+    at = rng.randrange(min(len(data), rng.choice([12, len(data)])) or 1)
+    old = data[at] if data else 0
+    near = [old ^ 1 << rng.randrange(8), old + 1, old - 1, rng.randrange(256), rng.randrange(13)]
+    new = [[byte % 256] for byte in near] + [[], [rng.randrange(256), old], [old | 128, 0]]
+    data[at : at + 1] = rng.choices(new, [6, 2, 2, 2, 2, 1, 1, 1])[0]
+    return bytes(data)
+
+
+def damage(rng, data):
+    body, groups = unseal(data)
+    payloads = rng.choice(groups)[1] if groups else []
+    if payloads and rng.random() < 0.75:
+        column = rng.randrange(len(payloads))
+        payloads[column] = mutate(rng, payloads[column])
+    else:
+        body = mutate(rng, body)
+    return seal(body, groups)
+
+
+def small_arrays(seed):
+    rng = np.random.default_rng(seed)
+    for level, n in (("plain", 20), ("fast", 100), ("default", 300)):
+        for values, accuracy, _ in samples.columns(n, seed).values():
+            yield memcodec.encode(values, accuracy, level=level)
+    for dtype in DTYPES:
+        for promise in promises_for(dtype):
+            yield memcodec.encode(with_mask(rng, random_values(rng, dtype, 12)), **promise)
+    yield in_batches([random_values(rng, "f4", 12).reshape(4, 3)] * 2, 0.1)
+
+
+def small_tables(seed):
+    table = table_of_every_type(20, seed)
+    for column in range(table.num_columns):
+        yield memcodec.encode_table(table.select([column]))
+
+
+def verdict(decoder, data, table):
+    """A file may break several rules, and the specification does not say which is named."""
+    result = outcome(decoder, data, table)
+    return "refused" if isinstance(result, str) else result
+
+
+@pytest.mark.parametrize(("files", "table"), [(small_arrays, False), (small_tables, True)])
+def test_the_decoders_agree_on_damage_behind_the_checksums(files, table):
+    rng = random.Random(4)
+    refused = []
+    for data in files(4):
+        assert seal(*unseal(data)) == data
+        for _ in range(12):
+            damaged = damage(rng, data)
+            result = verdict(second, damaged, table)
+            assert verdict(first, damaged, table) == result, damaged.hex()
+            refused.append(result == "refused")
+    assert 0.1 < np.mean(refused) < 0.9
