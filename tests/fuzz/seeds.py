@@ -1,4 +1,7 @@
-"""Writes the first inputs for kernels.c: every golden chunk to decode, and material to encode."""
+"""Writes the first inputs for kernels.c: every golden chunk to decode, and material to encode.
+
+The inputs in found/ once failed. Add any that the fuzzer saves.
+"""
 
 import random
 import sys
@@ -23,6 +26,7 @@ def chunks():
 
 
 def materials():
+    yield from (path.read_bytes() for path in sorted(Path(__file__).parent.glob("found/*")))
     rng = random.Random(0)
     for seed in range(256):
         spread, length = rng.choice([0.3, 2, 40]), rng.choice([7, 60, 900])

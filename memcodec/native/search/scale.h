@@ -41,9 +41,9 @@ static double scale_at(const double *x, size_t start, size_t stop) {
     return largest ? sharpened(divisor, (inexact){largest, 0}).value : 0;
 }
 
-/* Each value confines the true step to an interval. This is the middle of what they leave, less
-   `step`. It makes products and quotients alike come out exact. */
-static double fit_rest(values v, double step) {
+/* Each value confines the true step to an interval. The middle of what they leave makes
+   products and quotients alike come out exact. */
+static mapping fit_scale(values v, double step) {
     const double *x = v.at;
     double inverse = 1 / step, low = -step * 0x1p-50, high = -low;
     for (size_t i = 0; i < v.n; i++) {
@@ -56,7 +56,9 @@ static double fit_rest(values v, double step) {
         if (miss + half_place < k * high && miss + half_place > k * low)
             high = (miss + half_place) / k;
     }
-    return (low + high) / 2;
+    /* Quantising counts on the rest being within half a last place of the step. */
+    double rest = (low + high) / 2, nearest = step + rest;
+    return scaled_mapping(nearest, rest - (nearest - step));
 }
 
 /* The cheapest scaled mapping, if it takes under `most.bits` with corrections of at most
@@ -68,9 +70,9 @@ static mapping guess_scale(values v, values probes, probe_price most) {
         size_t start = (2 * place + 1) * v.n / (2 * PLACES);
         double step = scale_at(v.at, start, MIN(start + LONGEST_RUN, v.n));
         if (!step) continue;
-        mapping m = scaled_mapping(step, fit_rest(probes, step));
+        mapping m = fit_scale(probes, step);
         probe_price p = price_probes(probes, m);
         if (p.bits < most.bits && p.corrections <= most.corrections) best = m, most = p;
     }
-    return best.step ? scaled_mapping(best.step, fit_rest(v, best.step)) : best;
+    return best.step ? fit_scale(v, best.step) : best;
 }
