@@ -193,6 +193,10 @@ class Writer:
             raise
 
     def _write(self, batch: Any) -> None:
+        if _is_table(batch):
+            from memcodec._tables.index import with_range_as_column
+
+            batch = with_range_as_column(batch)
         if self._writer is None and _is_table(batch):
             from memcodec._tables import TableWriter
             from memcodec._tables.sources import as_stream

@@ -15,6 +15,7 @@ _ADVICE = {
     "V": "encode each field, or pass a dict of them to encode_table",
     "O": "convert numbers with .astype(float), or pass a table to encode_table",
 }
+_LISTERS = ("to_pydict", "to_pylist", "rows", "to_list")  # Arrow and Polars skip floats by these
 _TEXT_ADVICE = "convert numbers with .astype(float), or put text in a table for encode_table"
 
 
@@ -36,7 +37,29 @@ def check_values(values: Any) -> NDArray[Any]:
         raise InputError(
             "big-endian times with no unit cannot be encoded; give them one, as in .view('>m8[s]')"
         )
+    if array.dtype == np.float64 and not isinstance(values, np.ndarray):
+        _check_integers(values, array)
     return array
+
+
+def _check_integers(values: Any, array: NDArray[Any]) -> None:
+    """NumPy makes floats of integers beside floats or nulls, and so rounds the long ones."""
+    long = np.abs(array) >= 2**53
+    if not long.any():
+        return
+    lister = next((name for name in _LISTERS if hasattr(values, name)), None)
+    given = getattr(values, lister)() if lister else values
+    if isinstance(given, dict):  # a table's columns
+        given = list(zip(*given.values(), strict=True))
+    elif hasattr(given, "iloc"):  # a pandas frame
+        given = given.astype(object)
+    originals = np.asarray(given, object).reshape(array.shape)[long]
+    for original, converted in zip(originals, array[long], strict=True):
+        if isinstance(original, int | np.integer) and int(original) != int(converted):
+            raise InputError(
+                f"as one array the values become floats, which changes the integer {original}; "
+                "pass a table to encode_table, or convert them yourself with .astype(float)"
+            )
 
 
 def is_direct(array: NDArray[Any]) -> bool:

@@ -7,7 +7,7 @@ import click
 
 from memcodec._cli import FAILED
 from memcodec._cli.damage import find_damage, salvaged
-from memcodec._cli.decoded import decoded
+from memcodec._cli.decoded import decoded, with_index
 from memcodec._cli.files import check_output, open_encoded, open_output, reader_of, tracked
 from memcodec._cli.options import columns_option, cores, force_option
 from memcodec._cli.terminal import Terminal
@@ -69,6 +69,8 @@ def decode(
             data, damaged = salvaged(damage, columns, rows, terminal), damage.found
         else:
             data = decoded(reader_of(encoded), columns, rows)
+        if columns is None and not form.startswith(("parquet", "arrow")):
+            data = with_index(data)
         with open_output(output) as sink:
             write_output(sink, form, tracked(data, "Decoding", terminal), cores())
     if damaged:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from memcodec._arrays import ArrayReader
@@ -11,6 +13,8 @@ from memcodec._errors import InputError
 from memcodec._formats import ArrayInput, TableInput
 from memcodec._formats.inputs import BATCH_BYTES
 from memcodec._tables import TableReader
+from memcodec._tables.buffers import from_values
+from memcodec._tables.index import named_range
 from memcodec._tables.names import pick_columns
 
 
@@ -24,6 +28,24 @@ def decoded(
         schema = reader.schema_of(picked, span)
         return TableInput(schema, len(span), lambda: reader.batches(picked, span))
     return array_runs(reader, [array_span(reader, columns, rows)])
+
+
+def with_index(data: ArrayInput | TableInput) -> ArrayInput | TableInput:
+    """For a format without metadata, where a named pandas RangeIndex would be lost."""
+    if isinstance(data, ArrayInput) or not (found := named_range(data.schema, data.rows or 0)):
+        return data
+    table, (name, labels) = data, found
+    if max(abs(labels.start), abs(labels.stop), abs(labels.step)) >= 2**63:
+        return data
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        done = 0
+        for batch in table.batches():
+            keys = np.arange(done, done + len(batch), dtype=np.int64) * labels.step + labels.start
+            yield batch.append_column(name, from_values(keys))
+            done += len(batch)
+
+    return TableInput(table.schema.append(pa.field(name, pa.int64())), table.rows, batches)
 
 
 def array_span(reader: ArrayReader, columns: Sequence[str] | None, rows: slice | None) -> range:

@@ -61,7 +61,10 @@ def encode(
     ):
         coded, size = write_encoded(sink, tracked(data, "Encoding", terminal), options)
         if options.common.promise != LOSSLESS and all(c.promise == LOSSLESS for c in coded):
-            terminal.note("nothing was rounded: a bound with no column name is for floats alone")
+            why = "a bound with no column name is for floats alone"
+            if not isinstance(data, TableInput):
+                why = f"that bound leaves {data.dtype.name} values as they are"
+            terminal.note(f"nothing was rounded: {why}")
     _print_columns(coded, err=output == "-")
     values = count(
         coded[0].values if coded else 0, "row" if isinstance(data, TableInput) else "value"

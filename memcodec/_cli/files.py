@@ -82,7 +82,7 @@ def check_output(path: str, source: str, force: bool, binary: bool = True) -> No
     if output and output == _identity(source, sys.stdin):
         raise InputError(f"the output {path} is the input; name another file with -o")
     if output and path != "-" and not force:
-        raise InputError(f"{path} exists; pass --force to replace it, or name another with -o")
+        raise InputError(f"{path} exists; pass --force to replace it, or name another file")
 
 
 def _identity(path: str, standard: object) -> tuple[int, int] | None:

@@ -77,7 +77,7 @@ _CODING = (
         metavar="[COLUMN=]E",
         multiple=True,
         callback=_bounds,
-        help="Instead, keep each value strictly within E. With neither, nothing is lost.",
+        help="Instead, keep each error at most E. With neither, nothing is lost.",
     ),
     click.option(
         "--keep",

@@ -4,6 +4,7 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -20,11 +21,13 @@ from memcodec._cli.judge import Judge
 from memcodec._cli.options import coding_options, columns_option, text_options
 from memcodec._cli.terminal import Terminal, count, print_table
 from memcodec._container import Source
+from memcodec._errors import InputError
 from memcodec._formats import ArrayInput, Dialect, TableInput
 from memcodec._grid import LOSSLESS, Promise
 from memcodec._tables import TableReader
 from memcodec._tables.names import pick_columns
 from memcodec._tables.promises import column_promises
+from memcodec._tables.sources import conformed
 from memcodec._text import printable
 
 _AT_ONCE = 2**18  # values; judging takes several arrays of this length
@@ -99,6 +102,8 @@ def _compare(
             raise _Mismatch(f"the file has no column {name!r}; --columns picks those to compare")
     back = decoded(reader, columns)
     _same("columns", data.schema.names, back.schema.names)
+    if not data.typed:
+        data = _with_floats(data, back.schema)
     for field, other in zip(data.schema, back.schema, strict=True):
         _same(f"type of column {field.name!r}", field.type, other.type)
     if data.rows is not None:
@@ -111,6 +116,23 @@ def _compare(
         for judge, before, after in zip(judges, given.columns, got.columns, strict=True):
             judge.columns(before, after)
     return judges
+
+
+def _with_floats(data: TableInput, wanted: pa.Schema) -> TableInput:
+    """Floats that are all whole print, and so read back, as integers."""
+    schema = pa.schema(
+        other if (field.type, other.type) == (pa.int64(), pa.float64()) else field
+        for field, other in zip(data.schema, wanted, strict=True)
+    )
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        for batch in data.batches():
+            try:
+                yield conformed(batch, schema)
+            except InputError:
+                raise _Mismatch("the input has integers too long for the file's floats") from None
+
+    return replace(data, schema=schema, batches=batches)
 
 
 def _same(what: str, given: object, got: object) -> None:

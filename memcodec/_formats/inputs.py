@@ -25,6 +25,7 @@ class TableInput:
     rows: int | None  # None where only reading to the end tells
     batches: Callable[[], Iterator[pa.RecordBatch]]  # each call starts from the top
     size: int = 0  # of the file, in bytes
+    typed: bool = True  # false for text, whose types are read from its cells
 
     def read(self) -> pa.Table:
         return pa.Table.from_batches(list(self.batches()), self.schema)

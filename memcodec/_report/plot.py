@@ -1,6 +1,7 @@
 """The picture of a report: three panels for each column. Only this module needs Matplotlib."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, BinaryIO
@@ -49,7 +50,8 @@ _DRAWABLE = 1e300  # leaves room for the margins of an axis
 
 def save(columns: Sequence[tuple[str, NDArray[Any], Report]], file: BinaryIO, kind: str) -> None:
     """Write a picture of named columns and their reports, as "png" or "svg"."""
-    with rc_context(_SETTINGS):
+    with rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a box in the title shows as much
         draw(columns).savefig(file, format=kind, dpi=110)
 
 

@@ -41,8 +41,10 @@ def type_bytes(kind: pa.DataType) -> bytes:
         try:
             stream = ipc.stream_bytes(kind)
             ipc.read_stream(stream, 0)
-        except (pa.ArrowException, ValueError) as error:
-            raise InputError(f"Arrow cannot store its type ({error}); flatten it") from None
+        except (pa.ArrowException, ValueError):
+            raise InputError(
+                f"Arrow cannot read back its type, {kind}; flatten it, or convert it to text"
+            ) from None
         return bytes([_OTHER]) + sized(stream.to_pybytes())
     if pa.types.is_timestamp(kind):
         return bytes([_TIMESTAMP, _UNITS.index(kind.unit)]) + sized((kind.tz or "").encode())

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow.csv
 import pyarrow.parquet as pq
 import pytest
@@ -144,3 +145,10 @@ def test_a_mistake_gets_a_message_and_leaves_no_file(run, line, message):
     run("encode small.csv -o t.memc")
     assert message in run(line, status=2).stderr
     assert sorted(path.name for path in Path().iterdir()) == ["small.csv", "t.memc"]
+
+
+def test_an_index_of_years_is_written_as_a_column(run):
+    frame = pd.DataFrame({"v": [1.5, 2.5, 3.5]}, pd.RangeIndex(2020, 2023, name="year"))
+    frame.to_parquet("years.parquet")
+    run("encode years.parquet")
+    assert run("decode years.memc --rows 1:").stdout.split() == ["v,year", "2.5,2021", "3.5,2022"]

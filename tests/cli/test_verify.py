@@ -95,3 +95,13 @@ def test_the_judge_is_exact_at_the_edge_of_a_promise(promise, dtype, given, deco
     judge = Judge(promise, keep=(-9999.5,))
     judge.arrays(np.array([given], dtype), np.array([decoded], dtype))
     assert (judge.breach is None) == kept
+
+
+def test_whole_floats_verify_against_the_text_that_they_print_as(run):
+    Path("whole.csv").write_text("v\n1.0\n2.0\n")
+    run("encode whole.csv")
+    run("decode whole.memc -o back.csv")
+    run("verify back.csv whole.memc")
+    for cells in ("1\n3", f"1\n{2**60 + 1}"):
+        Path("back.csv").write_text(f"v\n{cells}\n")
+        assert "FAILED" in run("verify back.csv whole.memc", status=1).stdout

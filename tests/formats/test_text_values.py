@@ -136,6 +136,11 @@ def test_another_column_tells_the_mark(read, text, value):
     assert read(text).columns["x"] == [value]
 
 
+@pytest.mark.parametrize("text", ["x;y\n12.000;1.2\n850;15.3\n", "x;y\n1.2020;1,5\n10.2020;2,5\n"])
+def test_a_decimal_point_that_could_be_something_else_is_pointed_out(read, text):
+    assert "decimal mark: point, in 'x'" in read(text).notes
+
+
 def test_a_late_cell_tells_the_mark(read, small_blocks):
     assert read("x;y\n" + "1.000;a\n" * 100 + "2,5;a\n").columns["x"] == [1000] * 100 + [2.5]
 

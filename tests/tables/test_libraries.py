@@ -1,5 +1,6 @@
 """Real pandas, Polars and DuckDB, in both directions."""
 
+import io
 import subprocess
 import sys
 from datetime import date
@@ -114,3 +115,33 @@ print(memcodec.open(sink.getvalue())[0], {"pyarrow", "click"} & set(sys.modules)
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert run.stdout == "1.5 set()\n"
+
+
+def test_an_index_of_years_survives_batches():
+    frame, sink = (
+        pd.DataFrame({"v": range(6)}, pd.RangeIndex(2020, 2026, name="year")),
+        io.BytesIO(),
+    )
+    with memcodec.create(sink) as writer:
+        writer.write(frame.iloc[:3])
+        writer.write(frame.iloc[3:])
+    pd.testing.assert_frame_equal(memcodec.decode_table(sink.getvalue()).to_pandas(), frame)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda n: [n, 0.5],
+        lambda n: pd.Series([n, None], dtype="Int64"),
+        lambda n: pl.Series([n, None]),
+        lambda n: pa.array([n, None]),
+        lambda n: pa.chunked_array([[n, None]]),
+        lambda n: pd.DataFrame({"t": [n, 1], "v": [0.5, 1e300]}),
+        lambda n: pl.DataFrame({"t": [n, 1], "v": [0.5, 1e300]}),
+        lambda n: pa.table({"t": [n, 1], "v": [0.5, 1e300]}),
+    ],
+)
+def test_an_integer_is_not_rounded_on_its_way_into_an_array(make):
+    assert memcodec.decode(memcodec.encode(make(2**60))).flat[0] == 2**60
+    with pytest.raises(memcodec.InputError, match="encode_table"):
+        memcodec.encode(make(2**60 + 1))

@@ -26,7 +26,8 @@ def settle(
     for column in wanted:
         if column.kind != "number":
             continue
-        if len(column.readings) > 1 and column.marks.keys() & {".", ","}:
+        borrowed = len(column.readings) > 1 and column.marks.keys() & {".", ","}
+        if borrowed:
             if len(shown) != 1:
                 raise _ambiguous(column)
             column.readings = [r for r in column.readings if r.decimal in shown]
@@ -38,7 +39,8 @@ def settle(
             continue
         for mark in column.marks:
             role = "decimal" if mark == reading.decimal else "thousands"
-            if (role, mark) != ("decimal", ".") and getattr(dialect, role) is None:
+            usual = (role, mark) == ("decimal", ".") and not borrowed and "," not in shown
+            if not usual and getattr(dialect, role) is None:
                 found.setdefault((role, mark), []).append(column.name)
     for (role, mark), names in found.items():
         more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""

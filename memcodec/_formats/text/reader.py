@@ -46,7 +46,7 @@ def read_text(
     file.describe(columns)
     fields = [(column.name, column.arrow_type()) for column in columns]
     schema = pa.schema(fields, file.aside.metadata())
-    return TableInput(schema, file.rows, partial(file.batches, schema, picked))
+    return TableInput(schema, file.rows, partial(file.batches, schema, picked), typed=False)
 
 
 class _TextFile:
