@@ -87,7 +87,7 @@ FUZZ := build/fuzz
 SANITIZE := clang -std=c11 -O2 -g -ffp-contract=off -fno-strict-aliasing -DMC_SANITIZE \
 	-fsanitize=address,undefined -fno-sanitize-recover=all
 RUN_FUZZER = $(FUZZ)/kernels -max_len=4096 -timeout=60 -artifact_prefix=$(FUZZ)/ -verbosity=0 -print_funcs=0 \
-	-print_final_stats=1
+	-print_final_stats=1 -entropic_scale_per_exec_time=1
 
 fuzz: $(FUZZ)/kernels $(FUZZ)/has-seeds
 	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/decode

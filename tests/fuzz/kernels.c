@@ -122,7 +122,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size <= OPENING) return 0;
     mc_grid grid = grid_of(data[1], data[2]);
     size_t count = data[3] | (size_t)data[4] << 8;
-    if (data[0] < 0xfc) count %= data[0] & 1 ? 2500 : 5000; /* long chunks are slow, so rare */
+    /* Long chunks are slow, so they are made rare. */
+    if (!(data[0] & 1)) count %= data[5] == 1 ? 5000 : 200;
+    else if (data[0] < 0xfc) count %= 2500;
     if (!count) return 0;
     if (!(data[0] & 1)) {
         free(decode(data + OPENING, size - OPENING, grid, count));

@@ -1,6 +1,6 @@
 """Mutates the golden files behind their checksums, and reads them in every way.
 
-Only memcodec's own errors may come of it. A file that raises another, or hangs, is saved.
+Only memcodec's own errors may come of it. On another, or a hang, the last file stays on disk.
 """
 
 import argparse
@@ -29,7 +29,7 @@ NUMBERS = (0, 1, 2, 31, 32, 33, 127, 128, 2**20, 2**20 + 1, 2**31, 2**32, 2**63 
 
 @cache
 def samples():
-    """Tables come thrice, and with their schemas stored, where zstd would hide them."""
+    """The few tables come thrice, and with their schemas stored, where zstd would hide them."""
     arrays, tables = (
         [Parts.of(path.read_bytes()) for path in sorted(GOLDEN.glob(f"{folder}/*.memc"))]
         for folder in ("arrays", "tables")

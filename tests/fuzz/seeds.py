@@ -21,7 +21,7 @@ def chunks():
         element = grid_for(about.dtype, about.promise).element
         for rows, (payload, *_) in parts.groups:
             if 0 < rows < 5000 and not is_plain(payload):
-                opening = bytes([0, element, about.promise != LOSSLESS, rows & 255, rows >> 8, 0])
+                opening = bytes([0, element, about.promise != LOSSLESS, rows & 255, rows >> 8, 1])
                 yield opening + payload
 
 
