@@ -17,8 +17,8 @@ def ordered_map(work: Callable[[T], R], items: Iterable[T], threads: int) -> Ite
 def map_chunks(work: Callable[[int], R], numbers: range, threads: int, most: int) -> Iterator[R]:
     """`ordered_map`, with up to `most` chunks in a task while there are plenty.
 
-    Handing over a task takes a tenth of the time that decoding a chunk does, and threads that fill
-    neighbouring chunks wait for each other's fresh pages.
+    Each task wakes the thread that hands them out, and threads that fill neighbouring chunks share
+    fresh pages.
     """
     if threads == 1 or len(numbers) < 2:
         return map(work, numbers)

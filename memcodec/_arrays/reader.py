@@ -38,15 +38,13 @@ def decode(
         threads: How many chunks are decoded at once.
         max_bytes: A larger array is refused with a `LimitError` before memory is taken.
     """
-    if type(threads) is not int or threads < 1:
+    if type(threads) is not int or threads < 1:  # spares the usual call a visit to cold code
         threads = check_threads(threads)
     if out is None and type(data) is bytes and type(max_bytes) is int and len(data) > 5:
         single = plan_decoding(data[: data[5] + 10])  # the header, if it is a short one
-        if single:
-            plan, shape, dtype, size = single
-            if size <= max_bytes and _kernels.decode_file(
-                plan, data, values := np.empty(shape, dtype)
-            ):
+        if single and single.size <= max_bytes:
+            values = np.empty(single.shape, single.dtype)
+            if _kernels.decode_file(single.plan, data, values):
                 return values
     return ArrayReader(FileReader(Source(as_bytes(data))), threads, max_bytes).read(out)
 

@@ -80,10 +80,13 @@ def can_round(kind: pa.DataType) -> bool:
 
 
 def _can_keep(kind: pa.DataType, promise: Promise) -> bool:
+    if not can_round(kind):
+        return False
     try:
-        return can_round(kind) and bool(grid_for(storage_dtype(kind), promise))
+        grid_for(storage_dtype(kind), promise)
     except InputError:
         return False
+    return True
 
 
 def _metadata_bytes(metadata: dict[bytes, bytes] | None) -> bytes:
