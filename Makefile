@@ -103,7 +103,7 @@ test-sanitized: .venv/has-test $(FUZZ)/portable.o $(FUZZ)/avx2.o
 	rm -rf $(FUZZ)/memcodec && cp -r memcodec $(FUZZ)/
 	$(SANITIZE) -shared -fPIC -shared-libasan memcodec/native/binding.c $(filter %.o,$^) \
 		-I$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))') \
-		-o $(FUZZ)/memcodec/_kernels.abi3.so
+		-o $(FUZZ)/memcodec/_native.abi3.so
 	PYTHONPATH=$(FUZZ) PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD=$$(clang -print-file-name=libclang_rt.asan-$$(uname -m).so) \
 		$(BIN)/pytest -q --capture=sys tests/codec tests/durability/test_golden.py tests/fuzz

@@ -25,7 +25,7 @@ class Build(build_ext):
 setup(
     ext_modules=[
         Extension(
-            "memcodec._kernels",
+            "memcodec._native",
             sources=sorted(path.as_posix() for path in NATIVE.glob("*.c")),
             depends=sorted(path.as_posix() for path in NATIVE.rglob("*.h")),
             py_limited_api=True,

@@ -18,7 +18,7 @@ import numpy as np
 from cases import Case, load
 from peers import CODECS
 
-from memcodec import _kernels
+from memcodec import _native
 
 LEVELS = ("plain", "fast", "default", "best")
 SLOW_TURN = 0.02  # seconds; a codec that takes longer on a case has only three turns
@@ -182,7 +182,7 @@ def main() -> None:
     # Once a block this large is freed, glibc keeps freed memory. Otherwise whichever codec
     # allocates most is timed on page faults, in some runs and not in others.
     np.empty(30 * 2**20, np.uint8)
-    kernels = "AVX2" if _kernels.VECTOR else "portable"
+    kernels = "AVX2" if _native.VECTOR else "portable"
     peers = ", ".join(f"{name} {version(name)}" for name in ("pcodec", "pysz", "zfpy", "blosc2"))
     print(f"{platform.machine()}, {kernels} kernels, Python {platform.python_version()}; {peers}")
     suites = {}

@@ -8,13 +8,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from memcodec._errors import CorruptError, Error, InputError, LimitError, VersionError
+from memcodec._base.errors import CorruptError, Error, InputError, LimitError, VersionError
 
 if TYPE_CHECKING:
-    from memcodec._arrays import decode, encode
-    from memcodec._open import Reader, Writer, create, open
     from memcodec._report import Report, measure
-    from memcodec._tables import decode_table, encode_table
+    from memcodec._store.arrays import decode, encode
+    from memcodec._store.creating import Writer, create
+    from memcodec._store.opening import open
+    from memcodec._store.reader import Reader
+    from memcodec._store.tables import decode_table, encode_table
     from memcodec.theory import find_centre, predicted_bits
 
 __version__ = "1.0.0"
@@ -41,10 +43,12 @@ __all__ = [
 
 # Each name loads on first use, so that a program pays only for the libraries that it needs.
 _HOMES = {
-    "_arrays": ("decode", "encode"),
-    "_open": ("Reader", "Writer", "create", "open"),
     "_report": ("Report", "measure"),
-    "_tables": ("decode_table", "encode_table"),
+    "_store.arrays": ("decode", "encode"),
+    "_store.creating": ("Writer", "create"),
+    "_store.opening": ("open",),
+    "_store.reader": ("Reader",),
+    "_store.tables": ("decode_table", "encode_table"),
     "theory": ("find_centre", "predicted_bits"),
 }
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from memcodec._base.wire import sized, varint
 from memcodec._container import ARRAY, FileReader, Source
-from memcodec._kernels import crc32c
-from memcodec._wire import sized, varint
+from memcodec._native import crc32c
 
 GOLDEN = Path(__file__).parent / "golden"
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from memcodec import CorruptError, LimitError
-from memcodec._codes import plain
+from memcodec._chunk import plain
 
 LOW, HIGH = -(2**63), 2**63 - 1
 seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)

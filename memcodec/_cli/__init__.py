@@ -11,8 +11,8 @@ from typing import Any
 import click
 
 import memcodec
+from memcodec._base.printing import printable
 from memcodec._cli.signals import unwind_on_signals
-from memcodec._text import printable
 
 FAILED, UNUSABLE, INTERRUPTED = 1, 2, 130
 

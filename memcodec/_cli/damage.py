@@ -9,20 +9,19 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from memcodec._arrays import ArrayReader
+from memcodec._base.errors import CorruptError
+from memcodec._base.threads import cores, ordered_map
+from memcodec._chunk.coding import decode_chunk
 from memcodec._cli.decoded import array_runs, array_span
 from memcodec._cli.files import Data, reader_of
-from memcodec._cli.options import cores
 from memcodec._cli.terminal import Terminal
-from memcodec._codes.chunk import decode_chunk
 from memcodec._container import Source
-from memcodec._errors import CorruptError
-from memcodec._formats import TableInput
-from memcodec._grid import LOSSLESS
-from memcodec._parallel import ordered_map
-from memcodec._tables import TableReader
-from memcodec._tables.buffers import batch_of
-from memcodec._tables.names import pick_columns
+from memcodec._foreign import TableInput
+from memcodec._promise import LOSSLESS
+from memcodec._store.arrays import ArrayReader
+from memcodec._store.tables import TableReader
+from memcodec._store.tables.buffers import batch_of
+from memcodec._store.tables.names import pick_columns
 
 
 class Damage(NamedTuple):

@@ -5,13 +5,14 @@ import sys
 
 import click
 
+from memcodec._base.threads import cores
 from memcodec._cli import FAILED
 from memcodec._cli.damage import find_damage, salvaged
 from memcodec._cli.decoded import decoded, with_index
 from memcodec._cli.files import check_output, open_encoded, open_output, reader_of, tracked
-from memcodec._cli.options import columns_option, cores, force_option
+from memcodec._cli.options import columns_option, force_option
 from memcodec._cli.terminal import Terminal
-from memcodec._formats.writing import FORMATS, format_of, write_output
+from memcodec._foreign.writing import FORMATS, format_of, write_output
 
 
 def _rows(_: click.Context, __: click.Parameter, given: str | None) -> slice | None:

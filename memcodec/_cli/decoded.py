@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from memcodec._arrays import ArrayReader
-from memcodec._errors import InputError
-from memcodec._formats import ArrayInput, TableInput
-from memcodec._formats.inputs import BATCH_BYTES
-from memcodec._tables import TableReader
-from memcodec._tables.buffers import from_values
-from memcodec._tables.index import named_range
-from memcodec._tables.names import pick_columns
+from memcodec._base.errors import InputError
+from memcodec._base.types import Array
+from memcodec._foreign import ArrayInput, TableInput
+from memcodec._foreign.inputs import BATCH_BYTES
+from memcodec._store.arrays import ArrayReader
+from memcodec._store.tables import TableReader
+from memcodec._store.tables.buffers import from_values
+from memcodec._store.tables.index import named_range
+from memcodec._store.tables.names import pick_columns
 
 
 def decoded(
@@ -66,7 +65,7 @@ def array_runs(reader: ArrayReader, runs: Sequence[range], flat: bool = False) -
     shape = reader.shape if size == reader.size else (size // row, *reader.shape[1:])
     step = BATCH_BYTES // reader.dtype.itemsize
 
-    def slabs() -> Iterator[NDArray[Any]]:
+    def slabs() -> Iterator[Array]:
         for run in runs:
             for start in range(run.start, run.stop, step):
                 yield reader.read_flat(start, min(start + step, run.stop))

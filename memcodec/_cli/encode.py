@@ -9,16 +9,16 @@ from typing import BinaryIO, NamedTuple
 import click
 import pyarrow as pa
 
-from memcodec._arrays.slabs import write_slabs
-from memcodec._bounds import TableOptions
+from memcodec._base.printing import printable
 from memcodec._cli.files import Data, check_output, open_input, open_output, tracked
-from memcodec._cli.options import coding_options, columns_option, force_option, text_options
+from memcodec._cli.options import coding_options, columns_option, force_option
 from memcodec._cli.terminal import Terminal, count, print_table
-from memcodec._formats import ArrayInput, Dialect, TableInput
-from memcodec._grid import LOSSLESS, Promise, grid_for
-from memcodec._tables import TableWriter
-from memcodec._tables.buffers import array_bytes
-from memcodec._text import printable
+from memcodec._cli.text_options import text_options
+from memcodec._foreign import ArrayInput, Dialect, TableInput
+from memcodec._promise import LOSSLESS, Options, Promise, grid_for
+from memcodec._store.arrays.slabs import write_slabs
+from memcodec._store.tables import TableWriter
+from memcodec._store.tables.buffers import array_bytes
 
 
 class Coded(NamedTuple):
@@ -43,7 +43,7 @@ def encode(
     source: str,
     output: str | None,
     force: bool,
-    options: TableOptions,
+    options: Options,
     columns: tuple[str, ...] | None,
     dialect: Dialect,
 ) -> None:
@@ -60,7 +60,7 @@ def encode(
         open_output(output) as sink,
     ):
         coded, size = write_encoded(sink, tracked(data, "Encoding", terminal), options)
-        if options.common.promise != LOSSLESS and all(c.promise == LOSSLESS for c in coded):
+        if options.promise != LOSSLESS and all(c.promise == LOSSLESS for c in coded):
             why = "a bound with no column name is for floats alone"
             if not isinstance(data, TableInput):
                 why = f"that bound leaves {data.dtype.name} values as they are"
@@ -83,7 +83,7 @@ def _default_output(source: str) -> str:
     return stem + (extension if extension[1:].isdecimal() else "") + ".memc"
 
 
-def write_encoded(sink: BinaryIO, data: Data, options: TableOptions) -> tuple[list[Coded], int]:
+def write_encoded(sink: BinaryIO, data: Data, options: Options) -> tuple[list[Coded], int]:
     """What each column came to, and the size of the whole."""
     if isinstance(data, ArrayInput):
         common, values = options.for_array(), math.prod(data.shape)

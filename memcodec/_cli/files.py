@@ -10,14 +10,15 @@ from typing import BinaryIO
 
 import pyarrow as pa
 
-from memcodec._arrays import ArrayReader
-from memcodec._cli.options import cores
+from memcodec._base.errors import CorruptError, InputError, LimitError, VersionError
+from memcodec._base.output import whole_file
+from memcodec._base.threads import cores
 from memcodec._cli.terminal import Terminal
-from memcodec._container import ARRAY, FileReader, SalvagingReader, Source
-from memcodec._errors import CorruptError, InputError, LimitError, VersionError
-from memcodec._formats import ArrayInput, Dialect, TableInput, read_input
-from memcodec._output import whole_file
-from memcodec._tables import TableReader
+from memcodec._container import FileReader, SalvagingReader, Source
+from memcodec._foreign import ArrayInput, Dialect, TableInput, read_input
+from memcodec._store import opening
+from memcodec._store.arrays import ArrayReader
+from memcodec._store.tables import TableReader
 
 Data = TableInput | ArrayInput
 
@@ -65,8 +66,7 @@ def open_encoded(path: str) -> Iterator[Source]:
 
 
 def reader_of(source: Source, salvage: bool = False) -> ArrayReader | TableReader:
-    file = (SalvagingReader if salvage else FileReader)(source)
-    return (ArrayReader if file.header.kind == ARRAY else TableReader)(file, cores())
+    return opening.reader_of((SalvagingReader if salvage else FileReader)(source), cores())
 
 
 def check_output(path: str, source: str, force: bool, binary: bool = True) -> None:

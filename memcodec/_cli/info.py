@@ -6,17 +6,17 @@ from typing import Any
 
 import click
 
-from memcodec._arrays import ArrayReader
+from memcodec._base.printing import printable
 from memcodec._cli import FAILED
 from memcodec._cli.damage import Damage, find_damage
 from memcodec._cli.encode import type_name
 from memcodec._cli.files import open_encoded, reader_of
 from memcodec._cli.terminal import Terminal, count, print_table
 from memcodec._container import VERSION
-from memcodec._formats.text.aside import METADATA_KEY, shorten
-from memcodec._grid import Promise
-from memcodec._tables import TableReader
-from memcodec._text import printable
+from memcodec._foreign.text.aside import METADATA_KEY, shorten
+from memcodec._promise import Promise
+from memcodec._store.arrays import ArrayReader
+from memcodec._store.tables import TableReader
 
 _LINES_SHOWN = 20
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from memcodec._grid import Promise
-from memcodec._tables.buffers import Mask, present_in, storage_dtype, values_of
-from memcodec._tables.types import is_text
+from memcodec._base.types import Array
+from memcodec._promise import Promise
+from memcodec._store.tables.buffers import Mask, present_in, storage_dtype, values_of
+from memcodec._store.tables.types import is_text
 
 _MARGIN = 2.0**-50  # covers the rounding of a float64 difference, and of the bound itself
 
@@ -34,7 +34,7 @@ class Judge:
     largest: int | float = 0
     breach: Breach | None = None  # the first
 
-    def arrays(self, given: NDArray[Any], decoded: NDArray[Any]) -> None:
+    def arrays(self, given: Array, decoded: Array) -> None:
         broken = self._broken(given, np.asarray(decoded)) | np.ma.getmaskarray(decoded)
         self._record(broken, given.__getitem__, decoded.__getitem__)
 
@@ -59,7 +59,7 @@ class Judge:
             self.breach = Breach(self.seen + at, given(at), decoded(at))
         self.seen += len(broken)
 
-    def _broken(self, given: NDArray[Any], decoded: NDArray[Any]) -> Mask:
+    def _broken(self, given: Array, decoded: Array) -> Mask:
         given, decoded = (a.astype(a.dtype.newbyteorder("="), copy=False) for a in (given, decoded))
         bits = f"u{given.itemsize}"
         broken = given.view(bits) != decoded.view(bits)  # a value that is back exactly is right
@@ -70,21 +70,21 @@ class Judge:
                 broken[broken] = wrong | self._kept(x)
         return broken
 
-    def _kept(self, x: NDArray[Any]) -> Mask:
+    def _kept(self, x: Array) -> Mask:
         if x.dtype.kind == "f":
             return np.isin(x, np.array(self.keep, np.float64).astype(x.dtype))
         span = np.iinfo(x.dtype)
         whole = [int(k) for k in self.keep if span.min <= k <= span.max and k == int(k)]
         return np.isin(x, np.array(whole, x.dtype))
 
-    def _integers(self, x: NDArray[Any], y: NDArray[Any]) -> Mask:
+    def _integers(self, x: Array, y: Array) -> Mask:
         errors = np.maximum(x, y).astype(np.uint64) - np.minimum(x, y).astype(np.uint64)
         self.largest = max(self.largest, int(errors.max()))
         amount = Fraction(repr(self.promise.amount))
         bound = int(amount if self.promise.kind == "max_error" else amount / 2)
         return errors > np.uint64(min(bound, 2**64 - 1))
 
-    def _floats(self, x: NDArray[Any], y: NDArray[Any]) -> Mask:
+    def _floats(self, x: Array, y: Array) -> Mask:
         finite = np.isfinite(x) & np.isfinite(y)
         wide = y.astype(np.float64)
         errors = np.where(finite, np.abs(x.astype(np.float64) - wide), 0)

@@ -2,26 +2,20 @@
 
 import csv
 import functools
-import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
 
-from memcodec._bounds import TableOptions, named_promises
-from memcodec._formats import Dialect
-from memcodec._options import CENTRES, LEVELS, check_options
+from memcodec._base.threads import cores
+from memcodec._promise import CENTRES, LEVELS, check_options
 
 Command = Callable[..., Any]
 
-_MARKS = {"point": ".", "comma": ",", "space": " ", "apostrophe": "'", "none": ""}
 
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _names(_: click.Context, __: click.Parameter, given: Sequence[str]) -> tuple[str, ...] | None:
+def listed_names(
+    _: click.Context, __: click.Parameter, given: Sequence[str]
+) -> tuple[str, ...] | None:
     """Names between commas; one that holds a comma goes in double quotes."""
     try:
         return tuple(name for text in given for name in next(csv.reader([text])) or [""]) or None
@@ -47,18 +41,8 @@ def _bounds(_: click.Context, __: click.Parameter, given: Sequence[str]) -> dict
     return bounds
 
 
-def _mark(allowed: str) -> Callable[[click.Context, click.Parameter, str | None], str | None]:
-    def check(_: click.Context, __: click.Parameter, given: str | None) -> str | None:
-        mark = None if given is None else _MARKS.get(given, given)
-        if mark is not None and mark not in [_MARKS[name] for name in allowed.split()]:
-            raise click.BadParameter(f"{given!r} is not one of: {allowed.replace(' ', ', ')}")
-        return mark
-
-    return check
-
-
 columns_option = click.option(
-    "--columns", metavar="A,B", multiple=True, callback=_names, help="Only these columns."
+    "--columns", metavar="A,B", multiple=True, callback=listed_names, help="Only these columns."
 )
 force_option = click.option("--force", "-f", is_flag=True, help="Replace an existing output file.")
 accuracy_option = click.option(
@@ -95,50 +79,13 @@ _CODING = (
     ),
 )
 
-_COUNT = click.IntRange(min=0)
-_TEXT = (
-    click.option("--encoding", metavar="NAME", help="Text input: its encoding, such as cp1251."),
-    click.option(
-        "--separator",
-        metavar="S",
-        help="Text input: a character, or tab, space (aligned columns) or none (one column).",
-    ),
-    click.option(
-        "--decimal", metavar="MARK", callback=_mark("point comma"), help="Text input: . or ,"
-    ),
-    click.option(
-        "--thousands",
-        metavar="MARK",
-        callback=_mark(" ".join(_MARKS)),
-        help="Text input: . or , or space, apostrophe or none.",
-    ),
-    click.option("--skip", metavar="N", type=_COUNT, help="Text input: lines above the table."),
-    click.option("--header/--no-header", default=None, help="Text input: whether it has names."),
-    click.option("--units", metavar="N", type=_COUNT, help="Text input: rows of units."),
-    click.option(
-        "--footer", metavar="N", type=_COUNT, default=0, help="Text input: lines below the table."
-    ),
-    click.option("--keep-blanks", is_flag=True, help="Text input: blank rows are rows of nulls."),
-    click.option("--no-quotes", is_flag=True, help='Text input: " is an ordinary character.'),
-    click.option(
-        "--null", metavar="TEXT", multiple=True, help="Text input: also marks a missing number."
-    ),
-    click.option(
-        "--text",
-        metavar="A,B",
-        multiple=True,
-        callback=_names,
-        help="Text input: columns that stay as typed.",
-    ),
-)
 
-
-def _with(options: Sequence[Callable[[Command], Command]], command: Command) -> Command:
+def with_options(options: Sequence[Callable[[Command], Command]], command: Command) -> Command:
     return functools.reduce(lambda wrapped, option: option(wrapped), reversed(options), command)
 
 
 def coding_options(command: Command) -> Command:
-    """Gives the command `options`, a TableOptions."""
+    """Gives the command `options`, an Options."""
 
     @functools.wraps(command)
     def checked(
@@ -148,20 +95,9 @@ def coding_options(command: Command) -> Command:
             origin: str | float = float(centre)
         except ValueError:
             origin = centre
-        bare = accuracy.pop(None, None), max_error.pop(None, None)
-        common = check_options(*bare, level, origin, keep, cores())
-        return command(options=TableOptions(common, named_promises(accuracy, max_error)), **rest)
+        options = check_options(
+            accuracy, max_error=max_error, level=level, centre=origin, keep=keep, threads=cores()
+        )
+        return command(options=options, **rest)
 
-    return _with(_CODING, checked)
-
-
-def text_options(command: Command) -> Command:
-    """Gives the command `dialect`, a Dialect."""
-
-    @functools.wraps(command)
-    def checked(no_quotes: bool, null: tuple[str, ...], text: Any, **rest: Any) -> Any:
-        given = {name: rest.pop(name) for name in Dialect._fields if name in rest}
-        dialect = Dialect(quotes=not no_quotes, nulls=null, text=text or (), **given)
-        return command(dialect=dialect, **rest)
-
-    return _with(_TEXT, checked)
+    return with_options(_CODING, checked)

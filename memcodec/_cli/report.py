@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from memcodec._bounds import TableOptions, named_promises
+from memcodec._base.errors import InputError
+from memcodec._base.types import Array
 from memcodec._cli.files import Data, check_output, open_input, open_output
-from memcodec._cli.options import accuracy_option, columns_option, force_option, text_options
+from memcodec._cli.options import accuracy_option, columns_option, force_option
 from memcodec._cli.terminal import Terminal
-from memcodec._errors import InputError
-from memcodec._formats import ArrayInput, Dialect
-from memcodec._options import check_options
+from memcodec._cli.text_options import text_options
+from memcodec._foreign import ArrayInput, Dialect
+from memcodec._promise import Options, check_options
 from memcodec._report import Report, layout, measure, wording
 from memcodec._report.sweep import SweepRow, sweep
-from memcodec._tables.buffers import present_in, storage_dtype, values_of
-from memcodec._tables.promises import column_promises
+from memcodec._store.tables.buffers import present_in, storage_dtype, values_of
+from memcodec._store.tables.promises import column_promises
 
 _PICTURES = ("png", "svg")
 _MOST_PLOTTED = 20
@@ -30,7 +30,7 @@ _MOST_PLOTTED = 20
 
 class Column(NamedTuple):
     name: str
-    values: NDArray[Any]
+    values: Array
     accuracy: float | None
 
 
@@ -66,7 +66,7 @@ def report(
     One column is reported in full, and many in a line each. A column with no accuracy is measured
     at its own decimals. INPUT is read as by `encode`, but is held in memory.
     """
-    options = TableOptions(check_options(accuracy.pop(None, None)), named_promises(accuracy, {}))
+    options = check_options(accuracy)
     if plot is not None:
         kind = _picture_kind(plot)
         check_output(plot, source, force)
@@ -115,14 +115,14 @@ def _drawing_module() -> ModuleType:
 
 
 def _numeric_columns(
-    data: Data, options: TableOptions, picked: bool, terminal: Terminal
+    data: Data, options: Options, picked: bool, terminal: Terminal
 ) -> Iterator[Column]:
     """Bools and times count as numbers only where they were `picked` by name."""
     if isinstance(data, ArrayInput):
         yield Column("value", data.read(), options.for_array().promise.amount or None)
         return
     promises = column_promises(data.schema, options)
-    if options.common.promise.amount and options.common.promise not in promises:
+    if options.promise.amount and options.promise not in promises:
         terminal.note("the accuracy with no column name is unused: it is for floats alone")
     others = []
     for field, cells, promise in zip(data.schema, data.read().columns, promises, strict=True):
@@ -139,7 +139,7 @@ def _numeric_columns(
         terminal.note(f"not numeric, so left out: {', '.join(others)}")
 
 
-def _as_numpy(cells: pa.ChunkedArray) -> NDArray[Any]:
+def _as_numpy(cells: pa.ChunkedArray) -> Array:
     """Nulls become NaN among floats, and are masked among the rest."""
     array = cells.combine_chunks()
     values, present = values_of(array), present_in(array)

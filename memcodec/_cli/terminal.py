@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import click
 
-from memcodec._text import printable, width_of
+from memcodec._base.printing import printable, width_of
 
 _LONGEST_NAME = 32
 

@@ -11,24 +11,24 @@ import click
 import numpy as np
 import pyarrow as pa
 
-from memcodec._arrays import ArrayReader
-from memcodec._bounds import TableOptions
+from memcodec._base.errors import InputError
+from memcodec._base.printing import printable
 from memcodec._cli import FAILED
 from memcodec._cli.decoded import decoded
 from memcodec._cli.encode import write_encoded
 from memcodec._cli.files import Data, open_encoded, open_input, reader_of, tracked
 from memcodec._cli.judge import Judge
-from memcodec._cli.options import coding_options, columns_option, text_options
+from memcodec._cli.options import coding_options, columns_option
 from memcodec._cli.terminal import Terminal, count, print_table
+from memcodec._cli.text_options import text_options
 from memcodec._container import Source
-from memcodec._errors import InputError
-from memcodec._formats import ArrayInput, Dialect, TableInput
-from memcodec._grid import LOSSLESS, Promise
-from memcodec._tables import TableReader
-from memcodec._tables.names import pick_columns
-from memcodec._tables.promises import column_promises
-from memcodec._tables.sources import conformed
-from memcodec._text import printable
+from memcodec._foreign import ArrayInput, Dialect, TableInput
+from memcodec._promise import LOSSLESS, Options, Promise
+from memcodec._store.arrays import ArrayReader
+from memcodec._store.tables import TableReader
+from memcodec._store.tables.names import pick_columns
+from memcodec._store.tables.promises import column_promises
+from memcodec._store.tables.sources import conformed
 
 _AT_ONCE = 2**18  # values; judging takes several arrays of this length
 
@@ -46,7 +46,7 @@ class _Mismatch(Exception):
 def verify(
     source: str,
     encoded: str | None,
-    options: TableOptions,
+    options: Options,
     columns: tuple[str, ...] | None,
     dialect: Dialect,
 ) -> None:
@@ -67,7 +67,7 @@ def verify(
                 write_encoded(spool, tracked(data, "Encoding", terminal), options)
                 spool.seek(0)
                 file = Source(spool)
-            stated = not encoded or bool(options.named) or options.common.promise != LOSSLESS
+            stated = not encoded or bool(options.named) or options.promise != LOSSLESS
             data = tracked(data, "Verifying", terminal)
             judges = _compare(data, reader_of(file), columns, options, stated)
     except _Mismatch as mismatch:
@@ -82,11 +82,11 @@ def _compare(
     data: Data,
     reader: ArrayReader | TableReader,
     columns: tuple[str, ...] | None,
-    options: TableOptions,
+    options: Options,
     stated: bool,
 ) -> list[Judge]:
     """`stated` is whether the options give the promises, and not the file."""
-    keep = options.common.keep
+    keep = options.keep
     if isinstance(data, ArrayInput) and isinstance(reader, ArrayReader):
         _same("shape", data.shape, reader.shape)
         _same("dtype", data.dtype.newbyteorder("="), reader.dtype.newbyteorder("="))

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from memcodec._errors import CorruptError, LimitError, VersionError
-from memcodec._kernels import crc32c
-from memcodec._limits import MAX_CHUNK_VALUES, MAX_COLUMNS
-from memcodec._wire import Bytes, Cursor, sized, unknown, varint
+from memcodec._base.errors import CorruptError, LimitError, VersionError
+from memcodec._base.limits import MAX_CHUNK_VALUES, MAX_COLUMNS
+from memcodec._base.wire import Bytes, Cursor, sized, unknown, varint
+from memcodec._native import crc32c
 
 MAGIC = b"MEMC"
 VERSION = 1

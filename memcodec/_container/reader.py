@@ -4,11 +4,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from typing import TypeVar
 
+from memcodec._base.errors import CorruptError, Error
+from memcodec._base.wire import Bytes
 from memcodec._container import layout
 from memcodec._container.layout import Group, Place
 from memcodec._container.source import Source
-from memcodec._errors import CorruptError, Error
-from memcodec._wire import Bytes
 
 T = TypeVar("T")
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from memcodec._base.errors import CorruptError, LimitError
 from memcodec._container import layout
 from memcodec._container.layout import Group, Place
 from memcodec._container.reader import FileReader
-from memcodec._errors import CorruptError, LimitError
 
 _WINDOW = 2**16
 

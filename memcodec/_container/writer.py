@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import BinaryIO
 
+from memcodec._base.output import write_all
+from memcodec._base.wire import Bytes
 from memcodec._container import layout
-from memcodec._kernels import crc32c
-from memcodec._wire import Bytes
+from memcodec._native import crc32c
 
 
 class FileWriter:
@@ -42,5 +43,4 @@ class FileWriter:
 
     def _write(self, data: Bytes) -> None:
         self.size += len(data)
-        while (written := self._sink.write(data)) is not None and written < len(data):
-            data = data[written:]  # an unbuffered file may take only a part
+        write_all(self._sink, data)

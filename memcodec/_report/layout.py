@@ -4,7 +4,7 @@ import html
 import textwrap
 from typing import NamedTuple
 
-from memcodec._text import printable, width_of
+from memcodec._base.printing import printable, width_of
 
 WIDTH = 80
 

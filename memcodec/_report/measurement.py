@@ -6,14 +6,14 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from memcodec._arrays import decode, encode
-from memcodec._arrays.inspect import models, plain_parts
-from memcodec._arrays.values import check_values
-from memcodec._grid import grid_for
-from memcodec._options import CENTRES, check_promise
+from memcodec._base.types import Array
+from memcodec._promise import CENTRES, check_promise, grid_for
 from memcodec._report.result import CentreCost, Report, Saving
+from memcodec._store.arrays import decode, encode
+from memcodec._store.arrays.inspect import models, plain_parts
+from memcodec._store.arrays.values import check_values
 from memcodec.theory import bandwidth, find_centre, mean_log_distance, own_accuracy, predicted_bits
 from memcodec.theory._sample import finite_values
 
@@ -62,7 +62,7 @@ def bits_per_value(data: bytes, count: int) -> float:
     return 8 * len(data) / count if count else 0.0
 
 
-def estimated_bits(values: NDArray[Any], accuracy: float, centres: list[float]) -> list[Any]:
+def estimated_bits(values: Array, accuracy: float, centres: list[float]) -> list[Any]:
     """Theorem 2.1's estimate of E(m_h) at each centre, or None for each if there is no spread."""
     if not (width := bandwidth(values)):
         return [None] * len(centres)
@@ -70,7 +70,7 @@ def estimated_bits(values: NDArray[Any], accuracy: float, centres: list[float]) 
     return (means / math.log(2) - math.log2(accuracy)).tolist()
 
 
-def _step(array: NDArray[Any], accuracy: float | None) -> float:
+def _step(array: Array, accuracy: float | None) -> float:
     """The accuracy that `encode` really applies: never under 1 for integers, bools and times."""
     if accuracy is None:
         return own_accuracy(array)
@@ -79,7 +79,7 @@ def _step(array: NDArray[Any], accuracy: float | None) -> float:
     return promise.amount if array.dtype.kind == "f" else float(grid.whole_step or 1)
 
 
-def _centre_costs(finite: NDArray[Any], accuracy: float) -> dict[str, CentreCost]:
+def _centre_costs(finite: Array, accuracy: float) -> dict[str, CentreCost]:
     if finite.size == 0:
         return dict.fromkeys(CENTRES, CentreCost(0.0, 0.0, None, 0.0, 0.0, 0.0, 0.0, 0.0))
 
@@ -110,7 +110,7 @@ def _saving(barycentre: CentreCost, memory: CentreCost) -> Saving:
     )
 
 
-def _entropy(rounded: NDArray[Any]) -> float:
+def _entropy(rounded: Array) -> float:
     """The order-0 entropy, where all that is masked or not finite counts as one more symbol."""
     finite = finite_values(rounded)
     counts = np.append(np.unique(finite, return_counts=True)[1], rounded.size - finite.size)

@@ -11,15 +11,15 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
-from numpy.typing import NDArray
 
-from memcodec._arrays import encode
+from memcodec._base.printing import printable
+from memcodec._base.types import Array
 from memcodec._report.axis import Axis
 from memcodec._report.measurement import bits_per_value
 from memcodec._report.result import Report
 from memcodec._report.sweep import accuracies
 from memcodec._report.wording import exact, position
-from memcodec._text import printable
+from memcodec._store.arrays import encode
 from memcodec.theory import bandwidth, density, find_centre, irls_steps, predicted_bits
 from memcodec.theory._sample import Floats, finite_values
 
@@ -48,14 +48,14 @@ _CURVE_SAMPLE = 2**15
 _DRAWABLE = 1e300  # leaves room for the margins of an axis
 
 
-def save(columns: Sequence[tuple[str, NDArray[Any], Report]], file: BinaryIO, kind: str) -> None:
+def save(columns: Sequence[tuple[str, Array, Report]], file: BinaryIO, kind: str) -> None:
     """Write a picture of named columns and their reports, as "png" or "svg"."""
     with rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a box in the title shows as much
         draw(columns).savefig(file, format=kind, dpi=110)
 
 
-def draw(columns: Sequence[tuple[str, NDArray[Any], Report]]) -> Figure:
+def draw(columns: Sequence[tuple[str, Array, Report]]) -> Figure:
     figure = Figure(figsize=(13, 4.4 * len(columns)), layout="constrained")
     rows = figure.subfigures(len(columns), squeeze=False)[:, 0]
     for row, (name, array, report) in zip(rows, columns, strict=True):
@@ -72,7 +72,7 @@ def draw(columns: Sequence[tuple[str, NDArray[Any], Report]]) -> Figure:
     return figure
 
 
-def _draw_column(row: SubFigure, finite: NDArray[Any], points: Floats, report: Report) -> None:
+def _draw_column(row: SubFigure, finite: Array, points: Floats, report: Report) -> None:
     left, middle, right = row.subplots(1, 3)
     axis = Axis.around(points, report.centres["memory"].centre, report.accuracy)
     _draw_density(left, axis, points, report.accuracy)
@@ -154,7 +154,7 @@ def _draw_walk(panel: Axes, places: Floats, costs: list[float]) -> None:
             panel.annotate("", after, before, arrowprops=arrow)
 
 
-def _draw_sizes(panel: Axes, finite: NDArray[Any], accuracy: float) -> None:
+def _draw_sizes(panel: Axes, finite: Array, accuracy: float) -> None:
     steps = accuracies(finite, accuracy)
     powers = np.log10(steps)
     for method in "barycentre", "memory":

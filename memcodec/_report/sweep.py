@@ -1,13 +1,14 @@
 """Size and largest error over a range of accuracies, for choosing one."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from memcodec._arrays import decode, encode
+from memcodec._base.types import Array
 from memcodec._report.measurement import bits_per_value
+from memcodec._store.arrays import decode, encode
 from memcodec.theory import own_accuracy
 from memcodec.theory._sample import finite_values, sample
 
@@ -23,7 +24,7 @@ class SweepRow(NamedTuple):
     largest_error: float
 
 
-def sweep(array: NDArray[Any], accuracy: float) -> list[SweepRow]:
+def sweep(array: Array, accuracy: float) -> list[SweepRow]:
     """Encode and decode `array` losslessly, then at each of `accuracies`."""
     finite = finite_values(array)
     rows = []
@@ -34,7 +35,7 @@ def sweep(array: NDArray[Any], accuracy: float) -> list[SweepRow]:
     return rows
 
 
-def accuracies(array: NDArray[Any], accuracy: float) -> list[float]:
+def accuracies(array: Array, accuracy: float) -> list[float]:
     """Return `accuracy` among round numbers from the values' own decimals up to their spread."""
     points = sample(array)
     if array.dtype.kind not in "iuf" or points.size == 0:
@@ -56,7 +57,7 @@ def _spread(points: NDArray[np.float64]) -> float:
     return float(high - low or points.max() / 2 - points.min() / 2)
 
 
-def _largest_error(given: NDArray[Any], decoded: NDArray[Any]) -> float:
+def _largest_error(given: Array, decoded: Array) -> float:
     if given.size == 0 or given.dtype.kind in "bmM":
         return 0.0 if np.array_equal(given, decoded) else math.inf
     if given.dtype.kind == "f":

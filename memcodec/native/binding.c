@@ -1,4 +1,4 @@
-/* The Python module, on the stable ABI. memcodec/_kernels.pyi gives the signatures. */
+/* The Python module, on the stable ABI. memcodec/_native.pyi gives the signatures. */
 #include "binding/chunks.h"
 #include "binding/files.h"
 
@@ -34,7 +34,7 @@ static PyModuleDef_Slot slots[] = {{Py_mod_exec, (void *)set_up}, {0, NULL}};
 
 static struct PyModuleDef definition = {
     PyModuleDef_HEAD_INIT,
-    "memcodec._kernels",
+    "memcodec._native",
     NULL,
     sizeof(state),
     methods,
@@ -44,4 +44,4 @@ static struct PyModuleDef definition = {
     tear_down,
 };
 
-PyMODINIT_FUNC PyInit__kernels(void) { return PyModuleDef_Init(&definition); }
+PyMODINIT_FUNC PyInit__native(void) { return PyModuleDef_Init(&definition); }

@@ -35,7 +35,7 @@ typedef enum {
     MC_F64
 } mc_element;
 
-/* The fields of memcodec._grid.Grid. */
+/* The fields of memcodec._promise.Grid. */
 typedef struct {
     mc_element element;
     uint64_t whole_step;

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from memcodec._errors import InputError
+from memcodec._base.errors import InputError
 from memcodec.theory._decimals import own_accuracy
 from memcodec.theory._irls import irls_steps
 from memcodec.theory._kernel import estimate_of, kernel_centre

@@ -1,11 +1,11 @@
 """The accuracy that data already has: the last decimal place that it uses."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from memcodec._base.types import Array
 from memcodec.theory._sample import finite_values
 
 _MOST_DECIMALS = 308  # 10 ** 309 is not a float64
@@ -39,7 +39,7 @@ def own_accuracy(values: ArrayLike) -> float:
     return float(f"1e{-most}")
 
 
-def _fits(values: NDArray[Any], decimals: int) -> NDArray[np.bool_]:
+def _fits(values: Array, decimals: int) -> NDArray[np.bool_]:
     scale = float(10**decimals)
     nearest = np.rint(values.astype(np.float64) * scale) / scale
     if values.dtype.itemsize < 8:

@@ -6,7 +6,7 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from memcodec._errors import InputError
+from memcodec._base.errors import InputError
 from memcodec.theory._kernel import Estimate, estimate_of
 from memcodec.theory._sample import (
     Floats,

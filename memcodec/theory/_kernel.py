@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from memcodec._errors import InputError
+from memcodec._base.errors import InputError
 from memcodec.theory._sample import (
     LARGEST,
     SMALLEST,

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from decimal import Decimal
 from numbers import Real
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from memcodec._errors import InputError
+from memcodec._base.errors import InputError
+from memcodec._base.types import Array
 
 Floats = NDArray[np.float64]
 
@@ -20,7 +20,7 @@ SMALLEST = math.ulp(0.0)
 _BATCH = 2**15
 
 
-def numeric_array(values: ArrayLike, name: str = "values") -> NDArray[Any]:
+def numeric_array(values: ArrayLike, name: str = "values") -> Array:
     """Return `values` as an array, with its mask if it has one, refusing what is not numbers."""
     advice = "pass an array of integers, floats, bools or times"
     try:
@@ -32,7 +32,7 @@ def numeric_array(values: ArrayLike, name: str = "values") -> NDArray[Any]:
     return array
 
 
-def finite_values(values: ArrayLike) -> NDArray[Any]:
+def finite_values(values: ArrayLike) -> Array:
     """Return the values that are neither masked nor NaN, infinite or NaT, flat, in their dtype."""
     array = numeric_array(values)
     flat = array.compressed() if isinstance(array, np.ma.MaskedArray) else array.ravel()

@@ -4,13 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from memcodec._arrays import ArrayReader, encode
+from memcodec._base.errors import CorruptError, InputError
+from memcodec._base.limits import MAX_BYTES
+from memcodec._base.types import Array, DType
 from memcodec._container import ARRAY, FileReader, Source
 from memcodec._container.source import as_bytes
-from memcodec._errors import CorruptError, InputError
-from memcodec._limits import MAX_BYTES
+from memcodec._store.arrays import ArrayReader, encode
 from memcodec.zarr._settings import Settings
 
 
@@ -19,12 +19,12 @@ def can_code(dtype: object) -> bool:
     return isinstance(dtype, np.dtype) and dtype.kind in "biufmM" and dtype.itemsize <= 8
 
 
-def check_array(dtype: np.dtype[Any], dimensions: int, settings: Settings) -> None:
+def check_array(dtype: DType, dimensions: int, settings: Settings) -> None:
     """Raises whatever the first write to such an array would."""
     write_chunk(np.empty((0,) * dimensions, dtype), settings)
 
 
-def write_chunk(values: NDArray[Any], settings: Settings, *also_keep: float) -> bytes:
+def write_chunk(values: Array, settings: Settings, *also_keep: float) -> bytes:
     if not can_code(values.dtype):
         raise InputError(
             f"the memcodec codec takes integers, floats, bools and times, not {values.dtype}; "

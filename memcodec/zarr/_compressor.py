@@ -5,10 +5,10 @@ from typing import Any, Self
 
 import numpy as np
 from numcodecs.abc import Codec
-from numpy.typing import NDArray
 
-from memcodec._arrays import ArrayReader
-from memcodec._errors import InputError
+from memcodec._base.errors import InputError
+from memcodec._base.types import Array
+from memcodec._store.arrays import ArrayReader
 from memcodec.zarr._chunks import open_chunk, write_chunk
 from memcodec.zarr._settings import NAME, Settings
 
@@ -46,11 +46,11 @@ class Compressor(Settings, Codec):  # type: ignore[misc]  # numcodecs has no typ
             return open_chunk(buf).read()
         target = _in_memory_order(out)
         chunk = open_chunk(buf, target.nbytes)
-        chunk.read(_fitted(target, chunk))
+        chunk.read_into(_fitted(target, chunk))
         return out
 
 
-def _in_memory_order(buffer: Any) -> NDArray[Any]:
+def _in_memory_order(buffer: Any) -> Array:
     """Callers reinterpret the decoded memory, so a Fortran array stands for its transpose."""
     try:
         array = np.asarray(
@@ -61,7 +61,7 @@ def _in_memory_order(buffer: Any) -> NDArray[Any]:
     return array.T if array.flags.f_contiguous and not array.flags.c_contiguous else array
 
 
-def _fitted(target: NDArray[Any], chunk: ArrayReader) -> NDArray[Any]:
+def _fitted(target: Array, chunk: ArrayReader) -> Array:
     """`target` as the chunk's dtype and shape. Bytes fit any dtype, and a flat array any shape."""
     if (target.dtype, target.shape) == (chunk.dtype, chunk.shape):
         return target

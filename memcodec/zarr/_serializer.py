@@ -9,7 +9,7 @@ from zarr.abc.codec import ArrayBytesCodec
 from zarr.core.array_spec import ArraySpec
 from zarr.core.buffer import Buffer, NDBuffer
 
-from memcodec._errors import InputError
+from memcodec._base.errors import InputError
 from memcodec.zarr._chunks import check_array, misplaced, open_chunk, write_chunk
 from memcodec.zarr._settings import NAME, Settings
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from memcodec._errors import InputError, VersionError
-from memcodec._options import LEVELS, check_options
+from memcodec._base.errors import InputError, VersionError
+from memcodec._promise import LEVELS, check_options
 
 NAME = "memcodec"
 
@@ -28,7 +28,7 @@ class Settings:
         level: str = "default",
         keep: Iterable[float] = (),
     ) -> None:
-        options = check_options(accuracy, max_error, level, keep=keep)
+        options = check_options(accuracy, max_error=max_error, level=level, keep=keep).for_array()
         for kind in ("accuracy", "max_error"):
             amount = options.promise.amount if options.promise.kind == kind else None
             object.__setattr__(self, kind, amount)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import zarr
 
-from memcodec._errors import InputError
+from memcodec._base.errors import InputError
 from memcodec.zarr._chunks import can_code, check_array, open_chunk, write_chunk
 from memcodec.zarr._compressor import Compressor
 from memcodec.zarr._serializer import Serializer

@@ -11,8 +11,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import memcodec
-from memcodec._arrays import slabs
-from memcodec._formats import npy
+from memcodec._foreign import npy
+from memcodec._store.arrays import slabs
 
 
 def test_a_csv_comes_back_as_it_was_typed(run):

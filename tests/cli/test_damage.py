@@ -8,7 +8,7 @@ import pytest
 
 import memcodec
 from memcodec._container import FileReader, Source
-from memcodec._tables import groups
+from memcodec._store.tables import groups
 
 
 def places(data):

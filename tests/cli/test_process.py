@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from memcodec._tables import TableWriter
+from memcodec._store.tables import TableWriter
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits and terminals")
 COMMAND = [sys.executable, "-m", "memcodec"]
@@ -59,12 +59,12 @@ def test_ctrl_c_leaves_the_older_file(run, monkeypatch):
 
 
 STALLED = """
-import signal, time, weakref, memcodec._cli, memcodec._tables
+import signal, time, weakref, memcodec._cli, memcodec._store.tables
 def stall(_):
     {first}
     for _ in range(6000):
         time.sleep(0.01)
-memcodec._tables.TableWriter.finish = stall
+memcodec._store.tables.TableWriter.finish = stall
 memcodec._cli.main()
 """
 

@@ -9,7 +9,7 @@ import pytest
 
 import memcodec
 from memcodec._cli.judge import Judge
-from memcodec._grid import Promise
+from memcodec._promise import Promise
 
 
 @pytest.mark.parametrize("options", ["", "-a 0.1 -a wind_dir=20", "--max-error 0.05 --level fast"])

@@ -9,7 +9,7 @@ from forge import Parts, branched, constant, int32_description, int32_file, nest
 
 import memcodec
 from memcodec import LimitError
-from memcodec._wire import varint
+from memcodec._base.wire import varint
 
 MILLION = (2**20, [b"\0" + constant(7)])
 EMPTY = bytes(Parts(int32_description(0)))

@@ -17,11 +17,11 @@ import pyarrow as pa
 from forge import GOLDEN, Parts, with_checksum
 
 import memcodec
-from memcodec._arrays import ArrayReader
+from memcodec._base.wire import Cursor, varint
 from memcodec._container import ARRAY, TABLE, FileReader, SalvagingReader, Source
-from memcodec._tables import TableReader
-from memcodec._tables.blob import Budget, read_blob
-from memcodec._wire import Cursor, varint
+from memcodec._store.arrays import ArrayReader
+from memcodec._store.tables import TableReader
+from memcodec._store.tables.blob import Budget, read_blob
 
 MAX_BYTES = 2**24
 NUMBERS = (0, 1, 2, 31, 32, 33, 127, 128, 2**20, 2**20 + 1, 2**31, 2**32, 2**63 - 1, 2**64 - 1)

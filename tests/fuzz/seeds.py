@@ -9,9 +9,9 @@ from pathlib import Path
 
 from forge import GOLDEN, Parts
 
-from memcodec._arrays.description import read_description
-from memcodec._codes.chunk import is_plain
-from memcodec._grid import LOSSLESS, grid_for
+from memcodec._chunk.plain_level import is_plain
+from memcodec._promise import LOSSLESS, grid_for
+from memcodec._store.arrays.description import read_description
 
 
 def chunks():

@@ -5,7 +5,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from memcodec._tables import groups
+from memcodec._store.tables import groups
 
 
 @pytest.fixture

@@ -10,11 +10,11 @@ from forge import Parts
 
 import memcodec
 from memcodec import CorruptError, LimitError, VersionError
-from memcodec._codes.chunk import encode_chunk
+from memcodec._base.wire import sized, varint
+from memcodec._chunk.coding import encode_chunk
 from memcodec._container import TABLE
-from memcodec._options import Options
-from memcodec._tables import blob, description, ipc, payload
-from memcodec._wire import sized, varint
+from memcodec._promise import Options
+from memcodec._store.tables import blob, description, ipc, payload
 
 STRING, INT8 = b"\x16", b"\x01"
 

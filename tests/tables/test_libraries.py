@@ -15,7 +15,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import memcodec
-from memcodec._tables import reader
+from memcodec._store.tables import reader
 
 FRAME = pd.DataFrame(
     {

@@ -7,7 +7,7 @@ import pytest
 import zarr
 
 import memcodec
-from memcodec import _kernels
+from memcodec import _native
 
 FIELD = np.random.default_rng(0).normal(size=(20, 30)).cumsum(0).cumsum(1)
 LEVELS = ["plain", "fast", "default", "best"]
@@ -134,13 +134,13 @@ def test_chunks_are_coded_off_zarrs_event_loop(create, monkeypatch):
     threads = {}
 
     def watch(name):
-        kernel, way = getattr(_kernels, name), name.removesuffix("_file")
+        kernel, way = getattr(_native, name), name.removesuffix("_file")
 
         def watched(*arguments):
             threads.setdefault(way, set()).add(threading.current_thread().name)
             return kernel(*arguments)
 
-        monkeypatch.setattr(_kernels, name, watched)
+        monkeypatch.setattr(_native, name, watched)
 
     array = create(FIELD.shape, chunks=(8, 16))
     for name in ("encode", "decode", "encode_file", "decode_file"):

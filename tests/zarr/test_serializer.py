@@ -95,7 +95,7 @@ def test_another_arrays_chunk_is_refused_undecoded(create, chunk_files, monkeypa
     array = create((4, 6), chunks=(4, 6))
     array[:] = 1
     chunk_files()[0].write_bytes(stranger())
-    monkeypatch.delattr("memcodec._arrays.ArrayReader.read")
+    monkeypatch.delattr("memcodec._store.arrays.ArrayReader.read")
     with pytest.raises(memcodec.CorruptError, match="where Zarr expects"):
         array[:]
 

@@ -1,6 +1,0 @@
-"""NumPy arrays in the container."""
-
-from memcodec._arrays.reader import ArrayReader, decode
-from memcodec._arrays.writer import ArrayWriter, encode, write_array
-
-__all__ = ["ArrayReader", "ArrayWriter", "decode", "encode", "write_array"]

@@ -1,0 +1,32 @@
+"""The format's limits, and the one that a caller sets."""
+
+import operator
+from contextlib import suppress
+from typing import SupportsIndex
+
+from memcodec._base.errors import InputError, LimitError
+
+MAX_BYTES = 8 * 2**30
+MAX_CHUNK_VALUES = 2**20
+MAX_COLUMNS = 2**16
+MAX_DIMENSIONS = 32
+
+
+def check_whole(name: str, given: object, least: int) -> int:
+    with suppress(TypeError):  # an array of floats has an __index__ that raises
+        if isinstance(given, SupportsIndex) and operator.index(given) >= least:
+            return operator.index(given)
+    raise InputError(f"{name} must be a whole number, {least} or more, not {given!r}")
+
+
+def check_max_bytes(max_bytes: int) -> int:
+    return check_whole("max_bytes", max_bytes, 0)
+
+
+def check_size(size: int, max_bytes: int) -> None:
+    """Refuse a result of `size` bytes before memory is taken for it."""
+    if size > check_max_bytes(max_bytes):
+        raise LimitError(
+            f"the data decodes to {size:,} bytes, over max_bytes={max_bytes:,}; "
+            "raise max_bytes, or read it in slices with memcodec.open"
+        )

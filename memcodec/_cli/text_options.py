@@ -1,0 +1,72 @@
+"""The options that say how a text file was saved. They reach a command as one Dialect."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from memcodec._cli.options import Command, listed_names, with_options
+from memcodec._foreign import Dialect
+
+_MARKS = {"point": ".", "comma": ",", "space": " ", "apostrophe": "'", "none": ""}
+
+
+def _mark(allowed: str) -> Callable[[click.Context, click.Parameter, str | None], str | None]:
+    def check(_: click.Context, __: click.Parameter, given: str | None) -> str | None:
+        mark = None if given is None else _MARKS.get(given, given)
+        if mark is not None and mark not in [_MARKS[name] for name in allowed.split()]:
+            raise click.BadParameter(f"{given!r} is not one of: {allowed.replace(' ', ', ')}")
+        return mark
+
+    return check
+
+
+_COUNT = click.IntRange(min=0)
+_TEXT = (
+    click.option("--encoding", metavar="NAME", help="Text input: its encoding, such as cp1251."),
+    click.option(
+        "--separator",
+        metavar="S",
+        help="Text input: a character, or tab, space (aligned columns) or none (one column).",
+    ),
+    click.option(
+        "--decimal", metavar="MARK", callback=_mark("point comma"), help="Text input: . or ,"
+    ),
+    click.option(
+        "--thousands",
+        metavar="MARK",
+        callback=_mark(" ".join(_MARKS)),
+        help="Text input: . or , or space, apostrophe or none.",
+    ),
+    click.option("--skip", metavar="N", type=_COUNT, help="Text input: lines above the table."),
+    click.option("--header/--no-header", default=None, help="Text input: whether it has names."),
+    click.option("--units", metavar="N", type=_COUNT, help="Text input: rows of units."),
+    click.option(
+        "--footer", metavar="N", type=_COUNT, default=0, help="Text input: lines below the table."
+    ),
+    click.option("--keep-blanks", is_flag=True, help="Text input: blank rows are rows of nulls."),
+    click.option("--no-quotes", is_flag=True, help='Text input: " is an ordinary character.'),
+    click.option(
+        "--null", metavar="TEXT", multiple=True, help="Text input: also marks a missing number."
+    ),
+    click.option(
+        "--text",
+        metavar="A,B",
+        multiple=True,
+        callback=listed_names,
+        help="Text input: columns that stay as typed.",
+    ),
+)
+
+
+def text_options(command: Command) -> Command:
+    """Gives the command `dialect`, a Dialect."""
+
+    @functools.wraps(command)
+    def checked(no_quotes: bool, null: tuple[str, ...], text: Any, **rest: Any) -> Any:
+        given = {name: rest.pop(name) for name in Dialect._fields if name in rest}
+        dialect = Dialect(quotes=not no_quotes, nulls=null, text=text or (), **given)
+        return command(dialect=dialect, **rest)
+
+    return with_options(_TEXT, checked)

@@ -1,0 +1,165 @@
+"""Writes a table as clean UTF-8 text that reads back to the same values.
+
+pyarrow's own writer quotes every text, and prints 10000000000 as 1e+10.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from memcodec._base.errors import InputError
+from memcodec._base.threads import ordered_map
+from memcodec._foreign.inputs import TableInput
+from memcodec._foreign.text.sample import is_value
+from memcodec._store.tables.buffers import (
+    filled_rows,
+    from_values,
+    offsets_of,
+    present_in,
+    strings,
+    values_of,
+)
+
+_TEXT = pa.large_string()
+_SEPARATORS = ",;|\t"  # a reader may take any for the separator, unless the header shows which
+_CELLS_AT_ONCE = 2**18
+_MOST_THREADS = 4
+
+
+def write_text(sink: BinaryIO, table: TableInput, separator: str, threads: int) -> None:
+    """With the separator " " the columns are aligned, which takes a pass to measure them."""
+    if not len(table.schema):
+        raise InputError("a table with no columns cannot be written as text; write .arrow")
+    threads = min(threads, _MOST_THREADS)
+    names = table.schema.names
+    header = [_name(name, separator, any(names)) for name in names]
+    cells = partial(_cells, separator=separator)
+    widths = None
+    if separator == " ":
+        widths = list(map(len, header))
+        for columns in ordered_map(cells, _slices(table), threads):
+            longest = (int(values_of(pc.utf8_length(column)).max()) for column in columns)
+            widths = list(map(max, widths, longest))
+    sink.write(_lines([strings([name], _TEXT) for name in header], separator, widths))
+    work = lambda batch: _lines(cells(batch), separator, widths)  # noqa: E731
+    for lines in ordered_map(work, _slices(table), threads):
+        sink.write(lines)
+
+
+def _slices(table: TableInput) -> Iterator[pa.RecordBatch]:
+    step = max(_CELLS_AT_ONCE // len(table.schema), 256)
+    for batch in table.batches():
+        for start in range(0, batch.num_rows, step):
+            yield batch.slice(start, step)
+
+
+def _name(name: str, separator: str, any_named: bool) -> str:
+    """Quoted where it would not read back as this name."""
+    risky = is_value(name) or (not name and (separator == " " or not any_named))
+    if risky or re.search(_needs_quotes(separator + _SEPARATORS) + r"|^[#\s]|\s$", name):
+        return '"' + name.replace('"', '""') + '"'
+    return name
+
+
+def _needs_quotes(separators: str) -> str:
+    return f'[{separators}"\r\n]|^# |^```'
+
+
+def _cells(batch: pa.RecordBatch, separator: str) -> list[pa.Array]:
+    columns = []
+    separators = separator + _SEPARATORS * (batch.num_columns == 1 or separator == " ")
+    for field, column in zip(batch.schema, batch.columns, strict=True):
+        try:
+            columns.append(_printed(column, separators))
+        except (pa.ArrowException, ValueError, OverflowError):
+            raise InputError(
+                f"column {field.name!r} holds {field.type} that cannot be printed as text; "
+                "write .parquet or .arrow, or pick other columns with --columns"
+            ) from None
+    if separator == " ":
+        if any(values_of(pc.match_substring_regex(c.drop_null(), "[\r\n]")).any() for c in columns):
+            raise InputError("aligned text cannot hold a cell with a line break; write .csv")
+        return [
+            column.fill_null(_text("NA" if _is_typed(kind) else '""'))
+            for column, kind in zip(columns, batch.schema.types, strict=True)
+        ]
+    if (filled := filled_rows(columns)) is not None:  # a row of nulls must not look blank
+        at = next((n for n, kind in enumerate(batch.schema.types) if _is_typed(kind)), 0)
+        columns[at] = pc.if_else(from_values(filled), columns[at], _text('""'))
+    return [column.fill_null(_text("")) for column in columns]
+
+
+def _lines(columns: list[pa.Array], separator: str, widths: list[int] | None) -> pa.Buffer:
+    if widths:
+        columns = [pc.utf8_lpad(c, width) for c, width in zip(columns, widths, strict=True)]
+    last = pc.binary_join_element_wise(columns[-1], _text(""), _text("\n"))
+    between = _text("  " if widths else separator)
+    return offsets_of(pc.binary_join_element_wise(*columns[:-1], last, between))[1]
+
+
+def _is_typed(kind: pa.DataType) -> bool:
+    return pa.types.is_primitive(kind) or pa.types.is_decimal(kind)
+
+
+def _printed(column: pa.Array, separators: str) -> pa.Array:
+    kind = column.type
+    if pa.types.is_dictionary(kind):
+        return _printed(column.dictionary, separators).take(column.indices)
+    if pa.types.is_floating(kind):
+        return _floats(column)
+    if pa.types.is_timestamp(kind) and kind.tz:
+        text = column.view(pa.timestamp(kind.unit)).cast(_TEXT)
+        return pc.binary_join_element_wise(
+            pc.replace_substring(text, " ", "T"), _text(""), _text("Z")
+        )
+    if (
+        pa.types.is_nested(kind)
+        or pa.types.is_interval(kind)
+        or isinstance(kind, pa.BaseExtensionType)
+    ):
+        text = strings(list(map(_json, column.to_pylist())), _TEXT)
+        text = pc.if_else(column.is_valid(), text, pa.nulls(len(text), _TEXT))
+    else:
+        text = column.cast(_TEXT)
+        if _is_typed(kind):
+            return text
+    risky = pc.match_substring_regex(text, _needs_quotes(separators) + "|^ *$|^ ")
+    if not pc.any(risky).as_py():
+        return text
+    doubled = pc.replace_substring(text, '"', '""')
+    quoted = pc.binary_join_element_wise(_text('"'), doubled, _text('"'), _text(""))
+    return pc.if_else(risky, quoted, text)
+
+
+def _floats(column: pa.Array) -> pa.Array:
+    """The shortest digits that give the value back, with no exponent below 10^16."""
+    values, present = values_of(column), present_in(column)
+    if values.itemsize == 2:  # Arrow prints every digit of a float16
+        column = from_values(values.astype(str).astype(np.float64), None, present)
+    text = column.cast(_TEXT)
+    with np.errstate(invalid="ignore"):
+        size = np.abs(values.astype(np.float64))
+    large = (size >= 1e10) & (size < 1e16) & (True if present is None else present)
+    if not large.any():
+        return text
+    plain = [
+        repr(float(cell)).removesuffix(".0") for cell in text.filter(from_values(large)).to_pylist()
+    ]
+    return pc.replace_with_mask(text, from_values(large), strings(plain, _TEXT))
+
+
+def _json(value: Any) -> str:
+    if isinstance(value, list | dict | tuple):
+        return json.dumps(value, ensure_ascii=False, default=_json)
+    return value.decode() if isinstance(value, bytes) else str(value)
+
+
+@lru_cache(maxsize=16)
+def _text(text: str) -> pa.Scalar:
+    return strings([text], _TEXT)[0]

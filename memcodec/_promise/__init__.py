@@ -1,0 +1,27 @@
+"""The caller's options, checked once into one frozen object, and the promise among them."""
+
+from memcodec._promise.options import (
+    CENTRES,
+    LEVELS,
+    Bound,
+    Options,
+    check_options,
+    check_promise,
+    check_threads,
+)
+from memcodec._promise.promise import ELEMENTS, LOSSLESS, Grid, Promise, grid_for
+
+__all__ = [
+    "CENTRES",
+    "ELEMENTS",
+    "LEVELS",
+    "LOSSLESS",
+    "Bound",
+    "Grid",
+    "Options",
+    "Promise",
+    "check_options",
+    "check_promise",
+    "check_threads",
+    "grid_for",
+]

@@ -1,0 +1,1 @@
+"""Arrays and tables in memcodec's files: whole, in batches and in slices."""

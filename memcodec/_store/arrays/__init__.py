@@ -1,0 +1,6 @@
+"""NumPy arrays in the container."""
+
+from memcodec._store.arrays.reader import ArrayReader, decode
+from memcodec._store.arrays.writer import ArrayWriter, encode, write_array
+
+__all__ = ["ArrayReader", "ArrayWriter", "decode", "encode", "write_array"]

@@ -1,0 +1,94 @@
+"""The caller's values, checked, and cut into chunks whatever their layout."""
+
+import math
+import sys
+from typing import Any
+
+import numpy as np
+
+from memcodec._base.errors import InputError
+from memcodec._base.types import Array
+
+_ADVICE = {
+    "c": "encode the .real and the .imag parts one by one",
+    "f": "convert them with .astype('float64')",
+    "V": "encode each field, or pass a dict of them to encode_table",
+    "O": "convert numbers with .astype(float), or pass a table to encode_table",
+}
+_LISTERS = ("to_pydict", "to_pylist", "rows", "to_list")  # Arrow and Polars skip floats by these
+_TEXT_ADVICE = "convert numbers with .astype(float), or put text in a table for encode_table"
+
+
+def is_masked(values: Any) -> bool:
+    """Without importing numpy.ma, which is slow to load."""
+    return "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray)
+
+
+def check_values(values: Any) -> Array:
+    """An array of a dtype that can be coded. A masked array stays one."""
+    try:
+        array = values if type(values) is np.ndarray or is_masked(values) else np.asarray(values)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the values do not form an array; pass equal rows ({error})") from None
+    if array.dtype.kind not in "biufmM" or array.dtype.itemsize > 8:
+        advice = _ADVICE.get(array.dtype.kind, _TEXT_ADVICE)
+        raise InputError(f"values of dtype {array.dtype} cannot be encoded; {advice}")
+    if array.dtype.str in (">M8", ">m8"):  # NumPy's own casts give wrong values for these
+        raise InputError(
+            "big-endian times with no unit cannot be encoded; give them one, as in .view('>m8[s]')"
+        )
+    if array.dtype == np.float64 and not isinstance(values, np.ndarray):
+        _check_integers(values, array)
+    return array
+
+
+def _check_integers(values: Any, array: Array) -> None:
+    """NumPy makes floats of integers beside floats or nulls, and so rounds the long ones."""
+    long = np.abs(array) >= 2**53
+    if not long.any():
+        return
+    lister = next((name for name in _LISTERS if hasattr(values, name)), None)
+    given = getattr(values, lister)() if lister else values
+    if isinstance(given, dict):  # a table's columns
+        given = list(zip(*given.values(), strict=True))
+    elif hasattr(given, "iloc"):  # a pandas frame
+        given = given.astype(object)
+    originals = np.asarray(given, object).reshape(array.shape)[long]
+    for original, converted in zip(originals, array[long], strict=True):
+        if isinstance(original, int | np.integer) and int(original) != int(converted):
+            raise InputError(
+                f"as one array the values become floats, which changes the integer {original}; "
+                "pass a table to encode_table, or convert them yourself with .astype(float)"
+            )
+
+
+def is_direct(array: Array) -> bool:
+    """Whether the kernels can use the array's own memory."""
+    flags = array.flags
+    return (
+        type(array) is np.ndarray and flags.c_contiguous and flags.aligned and array.dtype.isnative
+    )
+
+
+def flat_slice(array: Array, start: int, stop: int) -> Array:
+    """Values start to stop in C order, as the kernels want them. No more than that is copied."""
+    if array.ndim > 1 and not array.flags.c_contiguous:
+        row = math.prod(array.shape[1:])
+        first, last = -(-start // row), stop // row  # the whole rows
+        if first > last:
+            return flat_slice(array[last], start % row, stop % row)
+        parts = [array[first:last].reshape(-1)]
+        if start % row:
+            parts.insert(0, flat_slice(array[first - 1], start % row, row))
+        if stop % row:
+            parts.append(flat_slice(array[last], 0, stop % row))
+        part = np.concatenate(parts)
+    else:
+        part = array.reshape(-1)[start:stop]
+    return part if is_direct(part) else part.astype(part.dtype.newbyteorder("="), order="C")
+
+
+def grid_strides(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """How far back the neighbours along the second and third axes from the end lie."""
+    sides = [side for side in shape if side > 1]
+    return tuple(math.prod(sides[-axes:]) for axes in range(1, min(len(sides), 3)))

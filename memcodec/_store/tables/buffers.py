@@ -1,0 +1,125 @@
+"""Arrow arrays as NumPy arrays and back, through their buffers.
+
+pyarrow's own conversions (`pa.array`, `pa.scalar`, `to_numpy`, and a Python value passed to a
+compute function) import pandas wherever it is installed, which takes longer than most encodings.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from memcodec._base.types import Array, DType
+
+Mask = NDArray[np.bool_]
+
+
+def storage_dtype(kind: pa.DataType) -> DType | None:
+    """How one value of a number, bool or time type is held; None for every other type."""
+    if pa.types.is_boolean(kind):
+        return np.dtype(np.bool_)
+    if pa.types.is_floating(kind):
+        return np.dtype(f"f{kind.bit_width // 8}")
+    if pa.types.is_unsigned_integer(kind):
+        return np.dtype(f"u{kind.bit_width // 8}")
+    if pa.types.is_integer(kind) or (pa.types.is_temporal(kind) and not pa.types.is_interval(kind)):
+        return np.dtype(f"i{kind.bit_width // 8}")
+    return None
+
+
+def values_of(array: pa.Array) -> Array:
+    """The values of a type that has a storage dtype. What lies under a null is arbitrary."""
+    dtype = storage_dtype(array.type)
+    assert dtype is not None
+    if not len(array):
+        return np.empty(0, dtype)
+    if dtype.kind == "b":
+        return _bits(array.buffers()[1], array.offset, len(array))
+    values = np.frombuffer(array.buffers()[1], dtype, len(array), array.offset * dtype.itemsize)
+    return values if values.flags.aligned else values.copy()
+
+
+def present_in(array: pa.Array) -> Mask | None:
+    """Which values are not null; None if all of them."""
+    if not array.null_count:
+        return None
+    if array.null_count == len(array):
+        return np.zeros(len(array), np.bool_)
+    return _bits(array.buffers()[0], array.offset, len(array))
+
+
+def filled_rows(columns: Sequence[pa.Array]) -> Mask | None:
+    """Which rows are not null in every column; None if all of them."""
+    filled = np.zeros(len(columns[0]), np.bool_)
+    for column in columns:
+        if (present := present_in(column)) is None:
+            return None
+        filled |= present
+    return None if filled.all() else filled
+
+
+def from_values(values: Array, kind: Any = None, present: Mask | None = None) -> pa.Array:
+    kind = pa.from_numpy_dtype(values.dtype) if kind is None else kind
+    data = _bitmap(values) if values.dtype.kind == "b" else _lent(values)
+    return pa.Array.from_buffers(kind, len(values), [_bitmap(present), data])
+
+
+def from_offsets(offsets: NDArray[np.int64], data: Any, present: Mask | None = None) -> pa.Array:
+    """A large_binary array, whose value i is data[offsets[i]:offsets[i + 1]]."""
+    buffers = [_bitmap(present), _lent(offsets), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.large_binary(), len(offsets) - 1, buffers)
+
+
+def offsets_of(array: pa.Array) -> tuple[NDArray[np.int64], pa.Buffer]:
+    """The offsets of a large_binary or large_string array, and the bytes that they span."""
+    if not len(array):
+        return np.zeros(1, np.int64), pa.py_buffer(b"")
+    _, index, data = array.buffers()
+    offsets = np.frombuffer(index, np.int64, len(array) + 1, array.offset * 8)
+    return offsets, (data or pa.py_buffer(b""))[int(offsets[0]) : int(offsets[-1])]
+
+
+def strings(texts: Sequence[str], kind: Any = None) -> pa.Array:
+    encoded = [text.encode() for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+    return from_offsets(offsets, b"".join(encoded)).cast(pa.string() if kind is None else kind)
+
+
+def joined(parts: Sequence[pa.Array]) -> pa.Array:
+    return parts[0] if len(parts) == 1 else pa.concat_arrays(parts)
+
+
+def batch_of(arrays: Sequence[pa.Array], schema: pa.Schema, rows: int) -> pa.RecordBatch:
+    """A batch that keeps its number of rows even with no columns."""
+    if arrays:
+        return pa.RecordBatch.from_arrays(arrays, schema=schema)
+    bare = pa.RecordBatch.from_arrays([pa.nulls(rows)], [""]).select([])
+    return bare.replace_schema_metadata(schema.metadata)
+
+
+def batch_bytes(batch: pa.RecordBatch) -> int:
+    """Without dictionaries, which do not grow with the rows."""
+    arrays = (c.indices if pa.types.is_dictionary(c.type) else c for c in batch.columns)
+    return sum(map(array_bytes, arrays))
+
+
+def array_bytes(array: pa.Array) -> int:
+    try:
+        return array.nbytes
+    except pa.ArrowException:  # some versions cannot measure a slice of a view
+        return array.get_total_buffer_size()
+
+
+def _lent(values: Array) -> pa.Buffer:
+    return pa.py_buffer(np.ascontiguousarray(values).reshape(-1).view(np.uint8))
+
+
+def _bits(buffer: pa.Buffer, offset: int, count: int) -> Mask:
+    packed = np.frombuffer(buffer, np.uint8)[offset // 8 : (offset + count + 7) // 8]
+    return np.unpackbits(packed, bitorder="little")[offset % 8 :][:count].view(np.bool_)
+
+
+def _bitmap(mask: Mask | None) -> pa.Buffer | None:
+    return None if mask is None else pa.py_buffer(np.packbits(mask, bitorder="little"))

@@ -1,0 +1,41 @@
+"""Which promise each column of a table gets."""
+
+import pyarrow as pa
+
+from memcodec._base.errors import InputError
+from memcodec._promise import LOSSLESS, Options, Promise, grid_for
+from memcodec._store.tables.buffers import storage_dtype
+from memcodec._store.tables.description import can_round
+from memcodec._store.tables.index import index_columns
+from memcodec._store.tables.names import pick_columns
+
+
+def column_promises(schema: pa.Schema, options: Options) -> list[Promise]:
+    """Integers and a pandas index are often keys, so they are rounded only when named."""
+    pick_columns(schema.names, options.named)
+    index = index_columns(schema)
+    promises = []
+    for field in schema:
+        if field.name in options.named:
+            promises.append(_named(field, options.named[field.name]))
+        elif pa.types.is_floating(field.type) and field.name not in index:
+            promises.append(options.promise)
+        else:
+            promises.append(LOSSLESS)
+    return promises
+
+
+def _named(field: pa.Field, promise: Promise) -> Promise:
+    dtype = storage_dtype(field.type)
+    if dtype is None and promise != LOSSLESS:
+        raise InputError(
+            f"column {field.name!r} holds {field.type}, which cannot be rounded; "
+            "give it no bound, or make it a column of floats"
+        )
+    if not can_round(field.type):
+        return LOSSLESS
+    try:
+        grid = grid_for(dtype, promise)
+    except InputError as error:
+        raise InputError(f"column {field.name!r}: {error}") from None
+    return promise if pa.types.is_floating(field.type) or grid.whole_step else LOSSLESS

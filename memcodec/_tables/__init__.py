@@ -1,6 +1,0 @@
-"""Arrow tables in the container."""
-
-from memcodec._tables.reader import TableReader, decode_table
-from memcodec._tables.writer import TableWriter, encode_table
-
-__all__ = ["TableReader", "TableWriter", "decode_table", "encode_table"]
