@@ -3,14 +3,14 @@
 import math
 from collections import Counter
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from memcodec._base.types import Array
 from memcodec._promise import CENTRES, check_promise, grid_for
-from memcodec._report.result import CentreCost, Report, Saving
+from memcodec._report.figures import CentreCost, Saving, bits_per_value
+from memcodec._report.result import Report
 from memcodec._store.arrays import decode, encode
 from memcodec._store.arrays.inspect import models, plain_parts
 from memcodec._store.arrays.values import check_values
@@ -58,11 +58,7 @@ def measure(values: ArrayLike, accuracy: float | None = None, *, best: bool = Fa
     )
 
 
-def bits_per_value(data: bytes, count: int) -> float:
-    return 8 * len(data) / count if count else 0.0
-
-
-def estimated_bits(values: Array, accuracy: float, centres: list[float]) -> list[Any]:
+def estimated_bits(values: Array, accuracy: float, centres: list[float]) -> list[float | None]:
     """Theorem 2.1's estimate of E(m_h) at each centre, or None for each if there is no spread."""
     if not (width := bandwidth(values)):
         return [None] * len(centres)

@@ -15,8 +15,7 @@ from matplotlib.lines import Line2D
 from memcodec._base.printing import printable
 from memcodec._base.types import Array
 from memcodec._report.axis import Axis
-from memcodec._report.measurement import bits_per_value
-from memcodec._report.result import Report
+from memcodec._report.figures import Figures, bits_per_value
 from memcodec._report.sweep import accuracies
 from memcodec._report.wording import exact, position
 from memcodec._store.arrays import encode
@@ -48,14 +47,14 @@ _CURVE_SAMPLE = 2**15
 _DRAWABLE = 1e300  # leaves room for the margins of an axis
 
 
-def save(columns: Sequence[tuple[str, Array, Report]], file: BinaryIO, kind: str) -> None:
+def save(columns: Sequence[tuple[str, Array, Figures]], file: BinaryIO, kind: str) -> None:
     """Write a picture of named columns and their reports, as "png" or "svg"."""
     with rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a box in the title shows as much
         draw(columns).savefig(file, format=kind, dpi=110)
 
 
-def draw(columns: Sequence[tuple[str, Array, Report]]) -> Figure:
+def draw(columns: Sequence[tuple[str, Array, Figures]]) -> Figure:
     figure = Figure(figsize=(13, 4.4 * len(columns)), layout="constrained")
     rows = figure.subfigures(len(columns), squeeze=False)[:, 0]
     for row, (name, array, report) in zip(rows, columns, strict=True):
@@ -72,7 +71,7 @@ def draw(columns: Sequence[tuple[str, Array, Report]]) -> Figure:
     return figure
 
 
-def _draw_column(row: SubFigure, finite: Array, points: Floats, report: Report) -> None:
+def _draw_column(row: SubFigure, finite: Array, points: Floats, report: Figures) -> None:
     left, middle, right = row.subplots(1, 3)
     axis = Axis.around(points, report.centres["memory"].centre, report.accuracy)
     _draw_density(left, axis, points, report.accuracy)
@@ -123,7 +122,7 @@ def _draw_density(panel: Axes, axis: Axis, points: Floats, accuracy: float) -> N
     panel.legend(loc="best")
 
 
-def _draw_cost(panel: Axes, axis: Axis, points: Floats, report: Report) -> None:
+def _draw_cost(panel: Axes, axis: Axis, points: Floats, report: Figures) -> None:
     stride = 1 + points.size // _CURVE_SAMPLE
     thinned = points[stride // 2 :: stride]
 

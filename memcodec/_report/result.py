@@ -1,37 +1,14 @@
-"""The figures of a report. Every size is in bits per value."""
+"""What `measure` returns: a column's figures, and the ways to show them."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from memcodec._report import layout, wording
-
-
-@dataclass(frozen=True)
-class CentreCost:
-    """What the finite values cost about one centre, in theory and at the plain level."""
-
-    centre: float
-    predicted: float  # E(m_h)
-    estimated: float | None  # by Theorem 2.1; None where the values have no spread
-    actual: float  # the sum of the four parts below
-    digits: float
-    signs: float
-    marks: float
-    header: float
-
-
-@dataclass(frozen=True)
-class Saving:
-    """The barycentre's cost less the memory centre's. A percentage is of the barycentre's cost."""
-
-    predicted: float
-    predicted_percent: float | None  # None where the barycentre costs nothing and the other does
-    actual: float
-    actual_percent: float | None
+from memcodec._report.figures import Figures
 
 
 @dataclass(frozen=True, repr=False)
-class Report:
+class Report(Figures):
     """What `measure` found. It prints as a table, in a terminal and in a notebook.
 
     Attributes:
@@ -49,18 +26,6 @@ class Report:
     """
 
     __module__ = "memcodec"
-
-    dtype: str
-    count: int
-    non_finite: int
-    accuracy: float
-    own_decimals: bool
-    centres: dict[str, CentreCost]
-    saving: Saving
-    levels: dict[str, float]
-    models: list[str]
-    raw: float
-    entropy: float
 
     def to_dict(self) -> dict[str, Any]:
         """Return the attributes as dicts, lists and finite numbers, ready for JSON."""

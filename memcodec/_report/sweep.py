@@ -1,27 +1,17 @@
 """Size and largest error over a range of accuracies, for choosing one."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from memcodec._base.types import Array
-from memcodec._report.measurement import bits_per_value
+from memcodec._report.figures import SweepRow, bits_per_value
 from memcodec._store.arrays import decode, encode
 from memcodec.theory import own_accuracy
 from memcodec.theory._sample import finite_values, sample
 
 _MOST_ROWS = 16
-
-
-class SweepRow(NamedTuple):
-    """One encoding at the default level. An accuracy of None is lossless."""
-
-    accuracy: float | None
-    bytes: int
-    bits: float
-    largest_error: float
 
 
 def sweep(array: Array, accuracy: float) -> list[SweepRow]:

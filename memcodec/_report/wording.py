@@ -1,15 +1,9 @@
 """What a report says: in full for one column, a line each for many, and the sweep."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
+from memcodec._report.figures import Figures, SweepRow
 from memcodec._report.layout import Block, Table
-
-if TYPE_CHECKING:
-    from memcodec._report.result import Report
-    from memcodec._report.sweep import SweepRow
 
 _WHY = (
     "Actual differs from predicted because m_h counts fractions of a digit and leaves out the "
@@ -18,7 +12,7 @@ _WHY = (
 _NONE = "-"
 
 
-def in_full(report: Report, name: str | None = None) -> list[Block]:
+def in_full(report: Figures, name: str | None = None) -> list[Block]:
     blocks: list[Block] = [_opening(report, name)]
     if report.count == 0:
         return blocks
@@ -34,7 +28,7 @@ def in_full(report: Report, name: str | None = None) -> list[Block]:
     return [*blocks, _levels(report), *_models(report)]
 
 
-def in_brief(reports: list[tuple[str, Report]]) -> list[Block]:
+def in_brief(reports: list[tuple[str, Figures]]) -> list[Block]:
     best = ["best"] if all("best" in report.levels for _, report in reports) else []
     headings = [
         ["", "", "memory", "pre-", "", "saving", "saving", "", *[""] * len(best)],
@@ -58,7 +52,7 @@ def in_brief(reports: list[tuple[str, Report]]) -> list[Block]:
     return blocks
 
 
-def of_sweep(rows: list[SweepRow], report: Report, name: str) -> list[Block]:
+def of_sweep(rows: list[SweepRow], report: Figures, name: str) -> list[Block]:
     lines = [
         [
             "lossless" if row.accuracy is None else exact(row.accuracy),
@@ -84,7 +78,7 @@ def position(centre: float, accuracy: float, width: int = 12) -> str:
     return next(text for text in (exact(centre), *shorter) if len(text) <= width)
 
 
-def _opening(report: Report, name: str | None) -> str:
+def _opening(report: Figures, name: str | None) -> str:
     text = f"{report.count:,} {report.dtype} value{'' if report.count == 1 else 's'}"
     text = text if name is None else f"{name}: {text}"
     if report.count == 0:
@@ -93,7 +87,7 @@ def _opening(report: Report, name: str | None) -> str:
     return f"{text} at accuracy {exact(report.accuracy)}{source}. Sizes are in bits per value."
 
 
-def _centres(report: Report) -> Table:
+def _centres(report: Figures) -> Table:
     headings = [
         ["", "", "predicted", "Theorem", "actual", "", "", "", ""],
         ["centre", "at", "E(m_h)", "2.1", "plain", "digits", "signs", "marks", "header"],
@@ -106,7 +100,7 @@ def _centres(report: Report) -> Table:
     return Table(headings, rows, "<>>>>>>>>")
 
 
-def _saving(report: Report) -> Table:
+def _saving(report: Figures) -> Table:
     saving = report.saving
     rows = [
         ["predicted", _bits(saving.predicted), _percent(saving.predicted_percent)],
@@ -115,20 +109,20 @@ def _saving(report: Report) -> Table:
     return Table([["saving against the barycentre", "bits", "percent"]], rows, "<>>")
 
 
-def _levels(report: Report) -> Table:
+def _levels(report: Figures) -> Table:
     sizes = {"raw": report.raw, "order-0 entropy": report.entropy}
     sizes |= {f"level {level}": bits for level, bits in report.levels.items()}
     rows = [[name, _bits(bits), _percent(100 * bits / report.raw)] for name, bits in sizes.items()]
     return Table([["size", "bits", "of raw"]], rows, "<>>")
 
 
-def _models(report: Report) -> list[Block]:
+def _models(report: Figures) -> list[Block]:
     first, *others = report.models
     more = f" Other chunks: {'; '.join(others[:3])}{'; ...' if others[3:] else '.'}"
     return [f"Model of the default level: {first}.{more if others else ''}"]
 
 
-def _brief_figures(report: Report) -> list[str]:
+def _brief_figures(report: Figures) -> list[str]:
     accuracy = exact(report.accuracy) + ("*" if report.own_decimals else " ")
     if report.non_finite == report.count:
         return [accuracy, "none", *[_NONE] * 4]

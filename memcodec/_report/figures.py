@@ -1,0 +1,58 @@
+"""The figures of a report. Every size is in bits per value."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class CentreCost:
+    """What the finite values cost about one centre, in theory and at the plain level."""
+
+    centre: float
+    predicted: float  # E(m_h)
+    estimated: float | None  # by Theorem 2.1; None where the values have no spread
+    actual: float  # the sum of the four parts below
+    digits: float
+    signs: float
+    marks: float
+    header: float
+
+
+@dataclass(frozen=True)
+class Saving:
+    """The barycentre's cost less the memory centre's. A percentage is of the barycentre's cost."""
+
+    predicted: float
+    predicted_percent: float | None  # None where the barycentre costs nothing and the other does
+    actual: float
+    actual_percent: float | None
+
+
+@dataclass(frozen=True, repr=False)
+class Figures:
+    """All that is measured of one column. `Report` says what each figure is."""
+
+    dtype: str
+    count: int
+    non_finite: int
+    accuracy: float
+    own_decimals: bool
+    centres: dict[str, CentreCost]
+    saving: Saving
+    levels: dict[str, float]
+    models: list[str]
+    raw: float
+    entropy: float
+
+
+class SweepRow(NamedTuple):
+    """One encoding at the default level. An accuracy of None is lossless."""
+
+    accuracy: float | None
+    bytes: int
+    bits: float
+    largest_error: float
+
+
+def bits_per_value(data: bytes, count: int) -> float:
+    return 8 * len(data) / count if count else 0.0
