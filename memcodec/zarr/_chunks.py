@@ -1,7 +1,6 @@
 """A Zarr chunk to one memcodec file and back: the core of both codecs."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -24,22 +23,21 @@ def check_array(dtype: DType, dimensions: int, settings: Settings) -> None:
     write_chunk(np.empty((0,) * dimensions, dtype), settings)
 
 
-def write_chunk(values: Array, settings: Settings, *also_keep: float) -> bytes:
+def write_chunk(values: Array, settings: Settings, *also_keep: float, exact: bool = False) -> bytes:
+    """`exact` is for a filter's output, where rounding would move the values by any amount."""
     if not can_code(values.dtype):
         raise InputError(
             f"the memcodec codec takes integers, floats, bools and times, not {values.dtype}; "
             "give this array another codec"
         )
-    return encode(
-        values,
-        settings.accuracy,
-        max_error=settings.max_error,
-        level=settings.level,
-        keep=tuple(filter(_can_move, (*settings.keep, *also_keep))),
-    )
+    if exact:
+        return encode(values, level=settings.level)
+    keywords = settings._configuration()
+    keywords["keep"] = tuple(filter(_can_move, (*settings.keep, *also_keep)))
+    return encode(values, **keywords)
 
 
-def open_chunk(data: Any, max_bytes: int = MAX_BYTES) -> ArrayReader:
+def open_chunk(data: object, max_bytes: int = MAX_BYTES) -> ArrayReader:
     """Reads the header alone, so that the caller can refuse the chunk before memory is taken."""
     file = FileReader(Source(as_bytes(data)))
     if file.header.kind != ARRAY:

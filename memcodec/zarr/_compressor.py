@@ -1,6 +1,5 @@
 """The codec for Zarr format 2, and for anything else that takes a numcodecs codec."""
 
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +13,7 @@ from memcodec.zarr._settings import NAME, Settings
 
 
 class Compressor(Settings, Codec):  # type: ignore[misc]  # numcodecs has no types
-    """The numcodecs codec, for Zarr format 2. Use it with no filter before it.
+    """The numcodecs codec, for Zarr format 2.
 
     The options are those of `memcodec.encode`. Format 2 does not tell a codec the array's fill
     value, so list it in `keep`. Bytes and uint8 are never rounded: they may be a filter's output.
@@ -37,8 +36,7 @@ class Compressor(Settings, Codec):  # type: ignore[misc]  # numcodecs has no typ
 
     def encode(self, buf: Any) -> bytes:
         values = _in_memory_order(buf)
-        exact = values.dtype == np.uint8
-        return write_chunk(values, replace(self, accuracy=None, max_error=None) if exact else self)
+        return write_chunk(values, self, exact=values.dtype == np.uint8 or _are_bits(values))
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         """The memory that `encode` was given, as an array in C order or written into `out`."""
@@ -59,6 +57,12 @@ def _in_memory_order(buffer: Any) -> Array:
     except (TypeError, ValueError):
         raise InputError(f"expected an array or a buffer, not {type(buffer).__name__}") from None
     return array.T if array.flags.f_contiguous and not array.flags.c_contiguous else array
+
+
+def _are_bits(values: Array) -> bool:
+    """Whether these integers are a view of floats, which is how BitRound hands them on."""
+    owner = values.base
+    return values.dtype.kind in "iu" and isinstance(owner, np.ndarray) and owner.dtype.kind == "f"
 
 
 def _fitted(target: Array, chunk: ArrayReader) -> Array:

@@ -61,14 +61,21 @@ class Serializer(Settings, ArrayBytesCodec):
         values = np.asarray(chunk_data.as_numpy_array())
         # A format 3 data type has no byte order, so the chunks of one array should not vary in it.
         dtype = chunk_spec.dtype.to_native_dtype().newbyteorder("=")
-        if values.shape != chunk_spec.shape or values.dtype.newbyteorder("=") != dtype:
+        if (values.size, values.itemsize) != (math.prod(chunk_spec.shape), dtype.itemsize):
             raise InputError(
                 f"Zarr passed {values.dtype} of shape {values.shape} for a chunk of {dtype} of "
                 f"shape {chunk_spec.shape}, which could not be read back; "
                 "convert the values, or remove the array's filters"
             )
-        fill = [np.asarray(chunk_spec.fill_value).item()] if dtype.kind in "iuf" else []
-        data = write_chunk(values.astype(dtype, copy=False), self, *fill)
+        values = values.astype(values.dtype.newbyteorder("="), copy=False)
+        # Filters count on Zarr's own serializer, which keeps the memory and forgets its dtype and
+        # shape. One that declares a new dtype leaves the fill value in the old.
+        fill = np.asarray(chunk_spec.fill_value)
+        declared = (values.dtype, values.shape) == (dtype, chunk_spec.shape)
+        filtered = not declared or (fill.dtype.kind != dtype.kind and fill.dtype.kind in "bf")
+        keep = [fill.item()] if dtype.kind in "iuf" and fill.dtype.kind in "iuf" else []
+        values = values.view(dtype).reshape(chunk_spec.shape)
+        data = write_chunk(values, self, *keep, exact=filtered)
         return chunk_spec.prototype.buffer.from_bytes(data)
 
     def _decode_sync(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> NDBuffer:

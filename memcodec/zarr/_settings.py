@@ -6,12 +6,12 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from memcodec._base.errors import InputError, VersionError
-from memcodec._promise import LEVELS, check_options
+from memcodec._promise import LEVELS, LOSSLESS, Options, Promise, check_options
 
 NAME = "memcodec"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Settings:
     """Checked, and held as plain Python values, so that they hash, pickle and go into JSON."""
 
@@ -29,28 +29,39 @@ class Settings:
         keep: Iterable[float] = (),
     ) -> None:
         options = check_options(accuracy, max_error=max_error, level=level, keep=keep).for_array()
-        for kind in ("accuracy", "max_error"):
-            amount = options.promise.amount if options.promise.kind == kind else None
-            object.__setattr__(self, kind, amount)
-        object.__setattr__(self, "level", str(options.level))
         # JSON has no NaN or infinity, and they come back exactly without being listed.
-        object.__setattr__(self, "keep", tuple(filter(math.isfinite, options.keep)))
+        given = {"level": str(options.level), "keep": tuple(filter(math.isfinite, options.keep))}
+        given |= _keywords(options.promise)
+        for field in fields(self):
+            object.__setattr__(self, field.name, given.get(field.name))
+
+    @classmethod
+    def _of(cls, options: Options) -> Self:
+        return cls(**_keywords(options.promise), level=options.level, keep=options.keep)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._meaning() == other._meaning()
+
+    def __hash__(self) -> int:
+        return hash(self._meaning())
+
+    def _meaning(self) -> tuple[object, ...]:
+        """To Python 0.0 equals -0.0, but keeping the one does not keep the other."""
+        signs = (math.copysign(1, value) for value in self.keep)
+        return *(getattr(self, field.name) for field in fields(self)), *signs
 
     def __repr__(self) -> str:
         given = ", ".join(f"{name}={value!r}" for name, value in self._configuration().items())
         return f"{type(self).__name__}({given})"
 
     def _configuration(self) -> dict[str, Any]:
-        given = {
-            "accuracy": self.accuracy,
-            "max_error": self.max_error,
-            "level": self.level,
-            "keep": list(self.keep),
-        }
+        """The keywords of `encode` that were given. An earlier release refuses any other."""
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        given["keep"] = list(self.keep)
         return {name: value for name, value in given.items() if value}
 
     @classmethod
-    def _from_configuration(cls, configuration: Any) -> Self:
+    def _from_configuration(cls, configuration: object) -> Self:
         """An unknown option may change what a chunk means, so it is never ignored."""
         if not isinstance(configuration, Mapping):
             raise InputError(
@@ -65,6 +76,10 @@ class Settings:
         if isinstance(level, str) and level not in LEVELS:
             raise _unknown("level", level, LEVELS)
         return cls(**configuration)
+
+
+def _keywords(promise: Promise) -> dict[str, Any]:
+    return {} if promise == LOSSLESS else {promise.kind: promise.amount}
 
 
 def _unknown(what: str, name: str, known: Iterable[str]) -> VersionError:

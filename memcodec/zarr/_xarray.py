@@ -1,170 +1,128 @@
 """The `encoding` argument of xarray's `to_zarr`."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
+import xarray as xr
 import zarr
 
 from memcodec._base.errors import InputError
-from memcodec.zarr._chunks import can_code, check_array, open_chunk, write_chunk
+from memcodec._foreign import conventions
+from memcodec._foreign.conventions import PACKING, Variable
+from memcodec._promise import LOSSLESS, Bound, Options, check_options
+from memcodec.zarr import _inherited as inherited
+from memcodec.zarr._chunks import can_code, check_array
 from memcodec.zarr._compressor import Compressor
 from memcodec.zarr._serializer import Serializer
 from memcodec.zarr._settings import Settings
 
-if TYPE_CHECKING:
-    import xarray as xr
-
-Bound = float | Mapping[Any, float | None] | None
-
-# An entry passed to `to_zarr` replaces the variable's own encoding, so these are carried over.
-_LAYOUT = {2: ("chunks",), 3: ("chunks", "shards")}
-_MASKS = ("_FillValue", "missing_value")
-_LINKS = (
-    *("bounds", "cell_measures", "climatology", "formula_terms", "geometry", "grid_mapping"),
-    *("interior_ring", "node_coordinates", "node_count", "part_node_count"),
-)
-_PACKING = ("scale_factor", "add_offset", "_Unsigned")
-
 
 def encoding(
-    dataset: "xr.Dataset",
+    dataset: xr.Dataset | xr.DataTree,
     accuracy: Bound = None,
     *,
     max_error: Bound = None,
+    exact: Iterable[str] = (),
     level: str = "default",
     keep: Iterable[float] = (),
     zarr_format: int | None = None,
 ) -> dict[Hashable, dict[str, Any]]:
     """The `encoding` with which `dataset.to_zarr` stores its numbers through memcodec.
 
-    Coordinates stay exact, fill values are kept, and inherited packing is dropped.
+    Coordinates, times and integers stay exact, and fill values are kept.
 
     Args:
-        dataset: The dataset to be written. It is not changed.
+        dataset: The Dataset or DataTree to be written. Nothing in it changes but a valid range
+            that would be false of the stored values.
         accuracy: A number for all the float data variables, or {name: number}. The others
-            are stored exactly.
+            are stored exactly. In a tree a name stands for every group, and a path for one.
         max_error: The other way to bound the error, in the same two forms.
+        exact: Variables that a bare bound leaves alone.
         level: As for `memcodec.encode`.
         keep: Values that come back exactly, besides each variable's fill value.
         zarr_format: The one that `to_zarr` will write, if that is not Zarr's default.
     """
-    if not hasattr(dataset, "data_vars") or not hasattr(dataset, "variables"):
+    if not isinstance(dataset, xr.Dataset | xr.DataTree):
         raise InputError(
-            f"expected an xarray Dataset, not {type(dataset).__name__}; "
+            f"expected an xarray Dataset or DataTree, not {type(dataset).__name__}; "
             "convert a DataArray with .to_dataset()"
         )
     if zarr_format is None:
         zarr_format = zarr.config.get("default_zarr_format")
     if zarr_format not in (2, 3):
         raise InputError(f"zarr_format must be 2 or 3, not {zarr_format!r}")
-    accuracies, errors = (b if isinstance(b, Mapping) else {} for b in (accuracy, max_error))
-    bare_accuracy, bare_error = (
-        None if isinstance(b, Mapping) else b for b in (accuracy, max_error)
-    )
-    common = Settings(bare_accuracy, max_error=bare_error, level=level, keep=keep)
-    named = [*accuracies, *errors]
-    for name in named:
-        _check_named(dataset, name)
-    measured = _measured(dataset)
+    try:
+        options = check_options(accuracy, max_error=max_error, exact=exact, level=level, keep=keep)
+    except InputError as error:
+        raise InputError(str(error).replace("column ", "variable ", 1)) from None
+    if isinstance(dataset, xr.Dataset):
+        return _entries({"/": dataset}, options, zarr_format)["/"]
+    groups = {node.path: node.to_dataset(inherit=False) for node in dataset.subtree}
+    return {**_entries(groups, options, zarr_format)}  # type: ignore[dict-item]
 
-    entries = {}
-    for name, variable in dataset.variables.items():
-        if not can_code(variable.dtype):
-            continue
+
+def _entries(
+    groups: dict[str, xr.Dataset], options: Options, zarr_format: int
+) -> dict[str, dict[Hashable, inherited.Entry]]:
+    described = {
+        (group, name): _described(f"{group.rstrip('/')}/{name}", variable, name in dataset.coords)
+        for group, dataset in groups.items()
+        for name, variable in dataset.variables.items()
+    }
+    notes = [dataset.attrs for dataset in groups.values()]
+    promises = conventions.promises(list(described.values()), options, notes)
+    positions = conventions.positions([about.attributes for about in described.values()])
+    entries: dict[str, dict[Hashable, inherited.Entry]] = {group: {} for group in groups}
+    coded = []
+    for (group, name), about in described.items():
+        variable, its_options = groups[group].variables[name], Options(level=options.level)
         try:
-            settings = common
-            if name in named or name not in measured:
-                settings = replace(
-                    common, accuracy=accuracies.get(name), max_error=errors.get(name)
-                )
-            entries[name] = _entry(variable, settings, zarr_format)
+            if inherited.is_time(variable):
+                entry = inherited.of_times(variable, zarr_format, name in positions)
+            elif can_code(variable.dtype):
+                promise = promises[about.path]
+                entry = inherited.of_numbers(variable, zarr_format, promise == LOSSLESS)
+                if promise != LOSSLESS:
+                    its_options = _rounding(variable, entry, options._replace(promise=promise))
+            else:
+                continue
         except InputError as error:
-            raise InputError(f"variable {name!r}: {error}") from None
+            raise InputError(f"variable {about.path[1:]!r}: {error}") from None
+        codecs = _codecs(its_options, zarr_format)
+        entries[group][name] = inherited.layout(variable, zarr_format) | entry | codecs
+        coded.append((variable, its_options))
+    for variable, its_options in coded:  # last, so that a refusal leaves the dataset as it was
+        if variable.dtype.kind in "iuf":
+            inherited.correct_limits(variable, its_options)
     return entries
 
 
-def _check_named(dataset: "xr.Dataset", name: Hashable) -> None:
-    if name in dataset.coords:
+def _described(path: str, variable: xr.Variable, is_coordinate: bool) -> Variable:
+    """The values in memory, which a bare bound rounds only if they are floats."""
+    dtype = variable.dtype if isinstance(variable.dtype, np.dtype) else np.dtype(object)
+    if inherited.were_integers(variable):
+        dtype = inherited.as_stored(variable).dtype
+    notes = {**variable.encoding, **variable.attrs}
+    attributes = {key: note for key, note in notes.items() if key not in PACKING}
+    return Variable(path, dtype, attributes, is_coordinate)
+
+
+def _rounding(variable: xr.Variable, entry: inherited.Entry, options: Options) -> Options:
+    """The options with the fill values to keep, if the variable can be rounded."""
+    if variable.attrs.keys() & PACKING:
         raise InputError(
-            f"{name!r} is a coordinate, and rounding it would break alignment; leave it out"
+            "its values are still packed, so the bound would apply to the wrong numbers; "
+            "open the dataset with mask_and_scale=True, or unpack it with xarray.decode_cf"
         )
-    if name not in dataset.data_vars:
-        names = ", ".join(map(repr, dataset.data_vars))
-        raise InputError(f"the dataset has no variable {name!r}; name some of {names}")
-    if (dtype := dataset[name].dtype).kind not in "iuf" or not can_code(dtype):
-        raise InputError(f"variable {name!r} is {dtype}, which is never rounded; leave it out")
+    check_array(variable.dtype, variable.ndim, Settings._of(options))
+    stored = Variable("", variable.dtype, {**variable.attrs, **entry})
+    conventions.check_apart(stored, variable.values if variable.chunks is None else None, options)
+    fills = {repr(fill): fill for fill in stored.fills()}  # 0.0 and -0.0 are two
+    return options._replace(keep=(*options.keep, *fills.values()))
 
 
-def _measured(dataset: "xr.Dataset") -> set[Hashable]:
-    """The float data variables, less those that are really coordinates, cell bounds or times."""
-    positions = {
-        name
-        for variable in dataset.variables.values()
-        for notes in (variable.attrs, variable.encoding)
-        for link in ("bounds", "climatology", "coordinates")
-        for name in str(notes.get(link) or "").split()
-    }
-    return {
-        name
-        for name, variable in dataset.data_vars.items()
-        if variable.dtype.kind == "f"
-        and name not in positions
-        and " since " not in str(variable.attrs.get("units"))
-    }
-
-
-def _entry(variable: "xr.Variable", settings: Settings, zarr_format: int) -> dict[str, Any]:
-    entry = _inherited(variable, zarr_format)
-    options: dict[str, Any] = settings._configuration() | {"keep": ()}
-    if settings.accuracy or settings.max_error:
-        if any(key in variable.attrs for key in _PACKING):
-            raise InputError(
-                "its values are still packed, so the bound would apply to the wrong numbers; "
-                "open the dataset with mask_and_scale=True, or unpack it with xarray.decode_cf"
-            )
-        check_array(variable.dtype, variable.ndim, settings)
-        given = [notes.get(key) for notes in (entry, variable.attrs) for key in _MASKS]
-        fills = [fill for one in given if one is not None for fill in np.ravel(one).tolist()]
-        fills = list(dict.fromkeys(fills))
-        options["keep"] = Settings(keep=(*settings.keep, *fills)).keep
-        for fill in filter(np.isfinite, fills):
-            _check_apart(variable, fill, settings)
+def _codecs(options: Options, zarr_format: int) -> inherited.Entry:
     if zarr_format == 2:
-        return entry | {"filters": None, "compressors": (Compressor(**options),)}
-    return entry | {"filters": None, "serializer": Serializer(**options), "compressors": None}
-
-
-def _inherited(variable: "xr.Variable", zarr_format: int) -> dict[str, Any]:
-    """What is carried over: no codec, and no packing or narrower dtype to round a second time."""
-    keys = [*_LAYOUT[zarr_format], *_LINKS]
-    packed = any(key in variable.encoding for key in _PACKING)
-    if variable.dtype.kind in "mM":
-        keys += ("units", "calendar") if packed else ("units", "calendar", "dtype")
-    # A packed variable's fill value is a packed integer, and may be a real value once unpacked.
-    if not packed:
-        keys += _MASKS if zarr_format == 2 else (*_MASKS, "fill_value")
-    return {key: variable.encoding[key] for key in keys if key in variable.encoding}
-
-
-def _check_apart(variable: "xr.Variable", fill: float, settings: Settings) -> None:
-    """A value that is rounded onto the fill value would be read as missing.
-
-    A Dask array is not computed to find out. It is refused only a fill value of 0, which every
-    small value rounds to.
-    """
-    if variable.chunks is None:
-        values = np.ravel(variable.values)
-        reach = 2 * (settings.accuracy or settings.max_error or 0)
-        with np.errstate(over="ignore"):
-            held = values.dtype.type(fill) if values.dtype.kind == "f" else fill
-            near = values[(values >= held - reach) & (values <= held + reach) & (values != held)]
-        collides = bool((open_chunk(write_chunk(near, settings)).read() == held).any())
-    else:
-        collides = fill == 0
-    if collides:
-        raise InputError(
-            f"values can round to its fill value {fill}, and would be read as missing; "
-            "set the _FillValue in its .encoding to NaN or to a number far from the data"
-        )
+        return {"filters": None, "compressors": (Compressor._of(options),)}
+    return {"filters": None, "serializer": Serializer._of(options), "compressors": None}

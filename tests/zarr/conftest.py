@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 import zarr
 
-from memcodec.zarr import Compressor, Serializer
+from memcodec.zarr import Compressor, Serializer, encoding
 
 
 @pytest.fixture(params=[2, 3], ids=["format 2", "format 3"])
@@ -37,6 +37,16 @@ def create(store, zarr_format):
         )
 
     return create
+
+
+@pytest.fixture
+def round_trip(store, zarr_format):
+    def round_trip(dataset, *bound, **options):
+        entries = encoding(dataset, *bound, zarr_format=zarr_format, **options)
+        dataset.to_zarr(store, mode="w", encoding=entries, zarr_format=zarr_format)
+        return xr.load_dataset(store, engine="zarr")
+
+    return round_trip
 
 
 @pytest.fixture

@@ -81,6 +81,21 @@ def test_a_codec_is_a_value(codec):
         one.max_error = 1
 
 
+@both
+def test_codecs_are_equal_when_they_keep_the_same_values(codec):
+    assert len({codec(1, keep=[keep]) for keep in (0.0, -0.0)}) == 2
+    assert len({codec(1, keep=[keep]) for keep in (2**53 + 1, 2.0**53)}) == 2
+    assert len({codec(1, keep=[1, 0]), codec(1.0, keep=[1.0, 0.0])}) == 1
+    assert tokenize(codec(1, keep=[0.0])) != tokenize(codec(1, keep=[-0.0]))
+
+
+def test_a_kept_zero_has_its_own_sign_whatever_was_kept_before(create):
+    for zero in 0.0, -0.0:
+        array = create(2, options={"accuracy": 0.1, "keep": [zero]})
+        array[:] = [-0.0, 1]
+        assert np.signbit(array[0]) == np.signbit(zero)
+
+
 def test_a_fresh_process_reads_a_store_without_importing_memcodec(create, store):
     create(2, options={"accuracy": 0.01})[:] = [39.0213, 39.0388]
     code = "import sys, zarr; print(zarr.open_array(sys.argv[1])[:].tolist())"

@@ -15,16 +15,6 @@ SST = "surface_temperature"
 VALUES = np.array([1.234, 255.001, np.nan, -7.777])
 
 
-@pytest.fixture
-def round_trip(store, zarr_format):
-    def round_trip(dataset, *bound, **options):
-        entries = encoding(dataset, *bound, zarr_format=zarr_format, **options)
-        dataset.to_zarr(store, mode="w", encoding=entries, zarr_format=zarr_format)
-        return xr.load_dataset(store, engine="zarr")
-
-    return round_trip
-
-
 def assert_rounded(back, dataset, name=SST):
     """At 0.01, with the mask in its place, and all else exact."""
     xr.testing.assert_identical(back.drop_vars(name), dataset.drop_vars(name))
@@ -95,6 +85,13 @@ def test_each_variable_may_have_its_own_bound(round_trip):
     assert back.n.values.tolist() == [10, 30, 0, 0]
 
 
+def test_exact_spares_variables_from_a_bare_bound(round_trip):
+    dataset = xr.Dataset(dict.fromkeys(["a", "lat"], ("x", VALUES)), {"x": VALUES[[0, 1, 3, 3]]})
+    back = round_trip(dataset, 0.1, exact=["lat", "x"])
+    np.testing.assert_array_equal(back.a, VALUES.round(1))
+    np.testing.assert_array_equal(back.lat, VALUES)
+
+
 @pytest.mark.filterwarnings("ignore:The data type")
 def test_a_bare_accuracy_rounds_float_data_alone(round_trip):
     others = {
@@ -155,6 +152,8 @@ def test_values_that_are_still_packed_are_refused():
         ({"accuracy": {"latitude_longitude": 2.5}}, "'latitude_longitude'.*not whole"),
         ({"accuracy": {SST: -1}}, f"{SST}.*positive"),
         ({"accuracy": {SST: 1}, "max_error": {SST: 1}}, "only one"),
+        ({"accuracy": 1, "exact": ["sst"]}, "no variable 'sst'"),
+        ({"accuracy": {SST: 1}, "exact": [SST]}, f"variable '{SST}' is both"),
         ({"zarr_format": 4}, "2 or 3"),
     ],
 )

@@ -1,13 +1,29 @@
-"""How an encoded array spends its bits."""
+"""What coding does to an array, and how the result spends its bits."""
+
+import io
 
 import numpy as np
 
+from memcodec._base.types import Array
 from memcodec._base.wire import Bytes
 from memcodec._chunk import plain
 from memcodec._chunk.plain_level import is_plain, split_plain
 from memcodec._chunk.words import describe_chunk
 from memcodec._container import FileReader, Source
-from memcodec._store.arrays.reader import ArrayReader
+from memcodec._promise import Options
+from memcodec._store.arrays import ArrayReader, decode, write_array
+
+
+def encoded(array: Array, options: Options) -> bytes:
+    """`encode`, for checked arguments."""
+    write_array(sink := io.BytesIO(), array, options)
+    return sink.getvalue()
+
+
+def rounded(array: Array, options: Options) -> Array:
+    """The values as they come back, which is the same at every level."""
+    data = encoded(array, Options(options.promise, "fast", keep=options.keep))
+    return decode(data, max_bytes=2 * array.nbytes + 1)  # a mask takes a byte a value
 
 
 def models(data: Bytes) -> list[str]:
