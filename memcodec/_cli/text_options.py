@@ -1,7 +1,7 @@
 """The options that say how a text file was saved. They reach a command as one Dialect."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -20,6 +20,16 @@ def _mark(allowed: str) -> Callable[[click.Context, click.Parameter, str | None]
         return mark
 
     return check
+
+
+def _formats(
+    _: click.Context, __: click.Parameter, given: Sequence[str]
+) -> tuple[tuple[str, str], ...]:
+    pairs = [text.rpartition("=") for text in given]
+    for _name, equals, form in pairs:
+        if not equals:
+            raise click.BadParameter(f"{form!r} names no column; write one like date=%d/%m/%Y")
+    return tuple((name, form) for name, _equals, form in pairs)
 
 
 _COUNT = click.IntRange(min=0)
@@ -48,7 +58,11 @@ _TEXT = (
     click.option("--keep-blanks", is_flag=True, help="Text input: blank rows are rows of nulls."),
     click.option("--no-quotes", is_flag=True, help='Text input: " is an ordinary character.'),
     click.option(
-        "--null", metavar="TEXT", multiple=True, help="Text input: also marks a missing number."
+        "--null",
+        "nulls",
+        metavar="TEXT",
+        multiple=True,
+        help="Text input: also marks a missing number.",
     ),
     click.option(
         "--text",
@@ -57,6 +71,20 @@ _TEXT = (
         callback=listed_names,
         help="Text input: columns that stay as typed.",
     ),
+    click.option(
+        "--numbers",
+        metavar="A,B",
+        multiple=True,
+        callback=listed_names,
+        help="Text input: columns that are numbers, though they look like codes (007).",
+    ),
+    click.option(
+        "--dates",
+        metavar="COLUMN=FORMAT",
+        multiple=True,
+        callback=_formats,
+        help="Text input: how a column spells its dates or times, such as day=%d/%m/%Y.",
+    ),
 )
 
 
@@ -64,9 +92,9 @@ def text_options(command: Command) -> Command:
     """Gives the command `dialect`, a Dialect."""
 
     @functools.wraps(command)
-    def checked(no_quotes: bool, null: tuple[str, ...], text: Any, **rest: Any) -> Any:
-        given = {name: rest.pop(name) for name in Dialect._fields if name in rest}
-        dialect = Dialect(quotes=not no_quotes, nulls=null, text=text or (), **given)
-        return command(dialect=dialect, **rest)
+    def checked(no_quotes: bool, **options: Any) -> None:
+        given = {name: options.pop(name, None) for name in Dialect._fields}
+        said = {name: value for name, value in given.items() if value is not None}
+        command(dialect=Dialect(quotes=not no_quotes, **said), **options)
 
     return with_options(_TEXT, checked)

@@ -133,7 +133,7 @@ def test_a_first_row_of_values_is_data(read, text, columns):
         ("id,tags\n1,a;b;c\n2,d;e;f\n", {"id": [1, 2], "tags": ["a;b;c", "d;e;f"]}),
         ("id,x\na,pending\nb,1\nc,2\n", {"id": ["a", "b", "c"], "x": ["pending", "1", "2"]}),
         ("id,size\na,m\nb,1\nc,2\n", {"id": ["a", "b", "c"], "size": ["m", "1", "2"]}),
-        ("x\n-\n1\n2\n", {"x": ["-", "1", "2"]}),
+        ("x\n-\n1\n2\n", {"x": [None, 1, 2]}),
         ("a,b\nNA,NA\n1,2\n", {"a": [None, 1], "b": [None, 2]}),
         (
             "a,b,c,d\n,,,x\n1,2,3,y\n",

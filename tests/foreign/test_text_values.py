@@ -159,8 +159,8 @@ def test_an_empty_text_cell_is_null_unless_quoted(read):
     assert read('n,x\n1,\n2,""\n3,a\n').columns["x"] == [None, "", "a"]
 
 
-@pytest.mark.parametrize("cell", ["(12.5)", "12.5-", "$1,200", "15%", "3.5 kg"])
-def test_amounts_with_signs_or_units_stay_text_and_say_so(read, cell):
+@pytest.mark.parametrize("cell", ["15%", "3.5 kg"])
+def test_amounts_with_units_stay_text_and_say_so(read, cell):
     result = read(file_of([cell, cell]))
     assert result.columns["x"] == [cell, cell]
     assert f"column 'x' stays text, and is not rounded, because of '{cell}'" in result.notes

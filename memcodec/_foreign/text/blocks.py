@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from memcodec._base.errors import InputError
 from memcodec._foreign.text.aside import Aside
 from memcodec._foreign.text.encoding import count_lines
+from memcodec._foreign.text.splitting import well_quoted
 from memcodec._foreign.text.syntax import Syntax
 
 LONGEST_ROW = 2**26
@@ -44,7 +43,7 @@ def data_blocks(
     for piece in _without_end(_from_line(pieces, first_line), first_line, footer, aside):
         data = rest + piece
         end = len(data)
-        doubtful = syntax.quotes and b'"' in data and not _well_quoted(data, syntax)
+        doubtful = syntax.quotes and b'"' in data and not well_quoted(data, syntax)
         if doubtful and (match := rows.match(data)):
             end = match.end()
         data, rest = data[:end], data[end:]
@@ -58,18 +57,6 @@ def data_blocks(
             f"line {line:,}: a quote opens a cell and none closes it at the cell's end; "
             "mend it, or pass --no-quotes if quotes are ordinary characters in this file"
         )
-
-
-def _well_quoted(data: bytes, syntax: Syntax) -> bool:
-    """Whether quotes come in pairs round whole cells. It spares most blocks the slow pattern."""
-    codes = np.frombuffer(data, np.uint8)
-    quotes = np.flatnonzero(codes == ord('"'))
-    edge = np.zeros(256, np.bool_)
-    edge[list(b'"\r\n' + syntax.separator.encode())] = True
-    if syntax.aligned or syntax.padded or len(quotes) % 2:
-        return False
-    # The data ends with a line end, which also stands for what lies before its first byte.
-    return bool(edge[codes[quotes[::2] - 1]].all() and edge[codes[quotes[1::2] + 1]].all())
 
 
 def _from_line(pieces: Iterable[bytes], first_line: int) -> Iterator[bytes]:

@@ -16,3 +16,5 @@ class Dialect(NamedTuple):
     keep_blanks: bool = False
     nulls: tuple[str, ...] = ()  # further spellings of a missing number
     text: tuple[str, ...] = ()  # columns that stay as typed
+    numbers: tuple[str, ...] = ()  # columns that are numbers, though they look like codes
+    dates: tuple[tuple[str, str], ...] = ()  # columns of dates or times, each with its format

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from memcodec._base.errors import InputError
+from memcodec._base.types import Array
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -24,16 +25,20 @@ _FOREIGN = re.compile(
 )
 
 
-def count_lines(data: bytes) -> int:
-    """The line ends, of any of the three kinds."""
-    if len(data) < 4096:
-        return data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n")
-    codes = np.frombuffer(data, np.uint8)  # several times as fast as bytes.count
+def line_ends(data: bytes) -> Array:
+    """The last byte of each line end, of any of the three kinds."""
+    codes = np.frombuffer(data, np.uint8)
     ends = codes == ord("\n")
     if b"\r" in data:
         ends[:-1] |= (codes[:-1] == ord("\r")) & ~ends[1:]
         ends[-1] |= data.endswith(b"\r")
-    return int(np.count_nonzero(ends))
+    return ends
+
+
+def count_lines(data: bytes) -> int:
+    if len(data) < 4096:
+        return data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n")
+    return int(np.count_nonzero(line_ends(data)))  # several times as fast as bytes.count
 
 
 class Transcoder:

@@ -1,8 +1,11 @@
 """Reads a text file twice: once to learn each column's type, once to give its values."""
 
 import re
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import zip_longest
+from typing import TypeVar
 
 import pyarrow as pa
 
@@ -10,20 +13,27 @@ from memcodec._base.errors import InputError
 from memcodec._base.limits import MAX_COLUMNS
 from memcodec._base.threads import ordered_map
 from memcodec._foreign.inputs import TableInput
-from memcodec._foreign.text.aside import Aside, shorten
-from memcodec._foreign.text.blocks import data_blocks, whole_lines
+from memcodec._foreign.text.aside import Aside
+from memcodec._foreign.text.blocks import Block, data_blocks, whole_lines
 from memcodec._foreign.text.cells import CellParser, Cells
-from memcodec._foreign.text.columns import Column, observe_block
+from memcodec._foreign.text.census import Census
+from memcodec._foreign.text.conversion import Conversion, Converter
 from memcodec._foreign.text.dialect import Dialect
 from memcodec._foreign.text.encoding import Transcoder, count_lines
+from memcodec._foreign.text.facts import Fact
 from memcodec._foreign.text.layout import find_layout
-from memcodec._foreign.text.notation import settle
+from memcodec._foreign.text.remarks import Remarks
+from memcodec._foreign.text.settling import Settler
 from memcodec._foreign.text.syntax import NONE
 from memcodec._store.tables.names import pick_columns
 
+T = TypeVar("T")
+
+UNIT_KEY = b"memcodec:unit"
+
 _REMEMBERED = 2**26  # a file whose cells take fewer bytes than this is parsed only once
 _SAMPLE_LINES, _SAMPLE_BYTES = 30, 2**24
-_MOST_THREADS = 4  # each holds blocks, and the types are narrowed on one thread anyway
+_MOST_THREADS = 4  # each holds blocks
 _TOTAL = re.compile(r"\s*(?:grand )?(?:totals?|sum|summe|gesamt|average|mean):?\s*", re.IGNORECASE)
 
 
@@ -42,11 +52,16 @@ def read_text(
     file.scan(report)
     if wanted is None:
         picked = file.without_trailing_separators()
-    columns = [file.columns[position] for position in picked]
-    file.describe(columns)
-    fields = [(column.name, column.arrow_type()) for column in columns]
+    ways = file.settle(picked)
+    fields = [
+        pa.field(
+            file.layout.names[n], way.kind, metadata={UNIT_KEY: way.unit} if way.unit else None
+        )
+        for n, way in zip(picked, ways, strict=True)
+    ]
     schema = pa.schema(fields, file.aside.metadata())
-    return TableInput(schema, file.rows, partial(file.batches, schema, picked), typed=False)
+    batches = partial(file.batches, schema, Converter(picked, ways, dialect.nulls))
+    return TableInput(schema, file.census.rows, batches, typed=False)
 
 
 class _TextFile:
@@ -67,12 +82,16 @@ class _TextFile:
                 f"its {len(names):,} columns are over the limit of {MAX_COLUMNS:,}; "
                 "transpose the table, or save it as a .npy array"
             )
-        as_text = set(pick_columns(names, dialect.text))
-        self.columns = [Column(name, dialect, n in as_text) for n, name in enumerate(names)]
+        text, self._numbers = (set(pick_columns(names, c)) for c in (dialect.text, dialect.numbers))
+        self._forms = {n: form for name, form in dialect.dates for n in pick_columns(names, name)}
+        if twice := text & self._numbers or (text | self._numbers) & self._forms.keys():
+            raise InputError(
+                f"column {names[min(twice)]!r} can have only one of --text, --numbers and --dates"
+            )
+        self.census = Census(len(names), dialect, list(text), self._forms)
         self._parser = CellParser(self.layout.syntax, len(names), dialect.keep_blanks)
         self._remembered: list[Cells] | None = []
-        self._last: Cells | None = None
-        self.rows = 0
+        self._checksums: list[int] = []
 
     def _lines(self) -> Iterator[bytes]:
         return whole_lines(self._transcoder.utf8(self._pieces()))
@@ -86,22 +105,26 @@ class _TextFile:
                 break
         return start.decode()
 
-    def _cells(self, aside: Aside) -> Iterator[Cells]:
+    def _blocks(self, aside: Aside) -> Iterator[Block]:
         syntax, _, first_line, _ = self.layout
-        blocks = data_blocks(self._lines(), syntax, first_line, self._dialect.footer, aside)
-        for cells in ordered_map(self._parser.parse, blocks, self._threads):
-            for line in cells.aside:
-                aside.add(*line)
-            if cells.columns:
-                yield cells
+        return data_blocks(self._lines(), syntax, first_line, self._dialect.footer, aside)
+
+    def _parsed(self, work: Callable[[Cells], T], blocks: Iterator[Block]) -> Iterator[T]:
+        return ordered_map(lambda block: work(self._parser.parse(block)), blocks, self._threads)
 
     def scan(self, report: Callable[[], None]) -> None:
+        def blocks() -> Iterator[Block]:
+            for block in self._blocks(self.aside):
+                self._checksums.append(zlib.crc32(block.data))
+                yield block
+
         size = 0
-        for cells in self._cells(self.aside):
-            observe_block(self.columns, cells)
-            self.rows += len(cells.lines)
-            self._last = cells
-            size += sum(column.get_total_buffer_size() for column in cells.columns)
+        for cells, facts in self._parsed(lambda c: (c, self.census.examine(c)), blocks()):
+            for line in cells.aside:
+                self.aside.add(*line)
+            if len(cells.lines):
+                self.census.add(cells, facts)
+            size += cells.entries.nbytes + cells.indices.nbytes + cells.lines.nbytes
             if self._remembered is not None and size < _REMEMBERED:
                 self._remembered.append(cells)
             else:
@@ -110,16 +133,20 @@ class _TextFile:
 
     def without_trailing_separators(self) -> list[int]:
         """Every column but those at the end that have neither a name nor a cell."""
-        width = len(self.columns)
-        while width > 1 and not self._dialect.keep_blanks and self.columns[width - 1].empty:
-            if self.layout.named and self.columns[width - 1].name:
+        names = self.layout.names
+        width = len(names)
+        while width > 1 and not self._dialect.keep_blanks:
+            if self._has(width - 1, Fact.FILLED) or (self.layout.named and names[width - 1]):
                 break
             width -= 1
-        if width < len(self.columns):
+        if width < len(names):
             self._note("the separator that ends every line was set aside (--keep-blanks overrides)")
         return list(range(width))
 
-    def describe(self, wanted: Sequence[Column]) -> None:
+    def _has(self, column: int, fact: Fact) -> bool:
+        return fact in Fact(int(self.census.facts[column]))
+
+    def settle(self, picked: Sequence[int]) -> list[Conversion]:
         """Settle the types, and say all that was detected."""
         encoding = self._transcoder.encoding
         if encoding not in (None, "utf-8") and not self._dialect.encoding:
@@ -127,51 +154,32 @@ class _TextFile:
         for message in self.aside.notes():
             self._note(message)
         separator = self.layout.syntax.separator
-        if separator == NONE and not any("," in column.marks for column in self.columns):
+        if separator == NONE and not self._has(0, Fact.COMMA):
             separator = ","
-        settle(self.columns, wanted, separator, self._dialect, self._note)
-        for column in wanted:
-            if remark := _remark(column):
-                self._note(f"column {column.name!r} {remark}")
-        if self._last and self.rows > 1 and len(self.columns) > 1:
-            label = self._last.columns[0][-1].as_py() or ""
-            if _TOTAL.fullmatch(label):
+        remarks = Remarks(self.layout.names, self.census)
+        settler = Settler(self.census, self._dialect, separator, remarks)
+        ways = settler.settle(picked, self._numbers, self._forms)
+        for message in remarks.notes():
+            self._note(message)
+        if self.census.rows > 1 and len(self.layout.names) > 1:
+            last = self.census.ends[-1]
+            if _TOTAL.fullmatch(last.entries[int(last.indices[-1, 0])].as_py() or ""):
                 self._note(
-                    f"line {self._last.lines[-1]:,} looks like a row of totals, and was kept as "
+                    f"line {last.lines[-1]:,} looks like a row of totals, and was kept as "
                     "data (--footer 1 sets it aside)"
                 )
+        return ways
 
-    def batches(self, schema: pa.Schema, picked: list[int]) -> Iterator[pa.RecordBatch]:
-        changed = InputError("it changed while it was being read; try again")
+    def batches(self, schema: pa.Schema, converter: Converter) -> Iterator[pa.RecordBatch]:
+        if self._remembered is None:
+            parts = self._parsed(converter.parts, self._unchanged_blocks())
+        else:
+            parts = ordered_map(converter.parts, self._remembered, self._threads)
+        return converter.batches(parts, schema)
 
-        def convert(cells: Cells) -> pa.RecordBatch:
-            try:
-                arrays = [self.columns[n].convert(cells.columns[n]) for n in picked]
-            except pa.ArrowInvalid:
-                raise changed from None
-            return pa.RecordBatch.from_arrays(arrays, schema=schema)
-
-        rows = 0
-        blocks = self._cells(Aside()) if self._remembered is None else self._remembered
-        for batch in ordered_map(convert, blocks, self._threads):
-            rows += batch.num_rows
-            yield batch
-        if rows != self.rows:
-            raise changed
-
-
-def _remark(column: Column) -> str | None:
-    """What a user might not expect of a column's type."""
-    if column.misfit:
-        line, cell = column.misfit
-        hint = "" if re.search(r"\d\d|\d$|^\d", cell) else " (if it marks a gap, pass it to --null)"
-        return f"stays text, and is not rounded, because of {shorten(cell)} on line {line:,}{hint}"
-    if column.padded:
-        line, cell = column.padded
-        return f"keeps the spaces round its text, as in {shorten(cell)} on line {line:,}"
-    if column.kind == "zoned" and column.offset:
-        cell = shorten(column.offset.cell)
-        return (
-            f"holds times such as {cell} as the same instants in UTC (--text keeps them as typed)"
-        )
-    return None
+    def _unchanged_blocks(self) -> Iterator[Block]:
+        """A cell that has changed since the types were settled could be misread."""
+        for block, checksum in zip_longest(self._blocks(Aside()), self._checksums):
+            if block is None or zlib.crc32(block.data) != checksum:
+                raise InputError("it changed while it was being read; try again")
+            yield block

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from memcodec._foreign.text.syntax import Syntax
 
 NULLS = ("NA", "N/A", "n/a", "#N/A", "#NA", "<NA>", "NaT", "\\N", "null", "NULL", "Null", "None")
+# These are null too, but with a note. None of them could be a value, as T or M could.
+GAPS = ("MM", "n.a.", "?", ".", "..", "-", "–", "—", *(c * n for c in "-*/" for n in range(2, 13)))
 
 LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)")
 _VALUE = re.compile(

@@ -11,8 +11,8 @@ from memcodec._base.errors import InputError
 NONE = "\x1f"  # the unit separator stands for "one column": no text holds it
 NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " ", "none": NONE}
 
-_QUOTED = r'"(?:[^"]++|"")*+"'
-_WORD = re.compile(rf"{_QUOTED}(?![^ \t])|[^ \t]++")
+QUOTED = r'"(?:[^"]++|"")*+"'
+_WORD = re.compile(rf"{QUOTED}(?![^ \t])|[^ \t]++")
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Syntax:
     @cached_property
     def _cell(self) -> str:
         rest, pad = rf"[^{re.escape(self.separator)}\r\n]*+", " *+" * self.padded
-        return rf'{pad}(?:{_QUOTED} *+|(?!"){rest})' if self.quotes else rest
+        return rf'{pad}(?:{QUOTED} *+|(?!"){rest})' if self.quotes else rest
 
     @cached_property
     def record(self) -> str:
@@ -83,7 +83,7 @@ class Syntax:
             return re.sub(
                 rf" *+{separator} *+| ++(?=[\r\n])|(?<![^\r\n]) ++".encode(), self._bare, data
             )
-        cell = rf" *+({_QUOTED}|[^{separator}\r\n]*?) *+([{separator}\r\n])"
+        cell = rf" *+({QUOTED}|[^{separator}\r\n]*?) *+([{separator}\r\n])"
         return re.sub(cell.encode(), rb"\1\2", data)
 
     def _bare(self, match: re.Match[bytes]) -> bytes:
@@ -97,7 +97,7 @@ class Syntax:
         cells = self.split(line)
         if not self.quotes or '"' not in line:
             return cells
-        return [cell if re.fullmatch(_QUOTED, cell) else quote(cell) for cell in cells]
+        return [cell if re.fullmatch(QUOTED, cell) else quote(cell) for cell in cells]
 
     def fits(self, line: str) -> bool:
         """Whether a line of aligned text reaches its last column and is blank at the gutters."""
@@ -105,7 +105,7 @@ class Syntax:
 
     def unquote(self, cell: str) -> str:
         cell = cell.strip()
-        quoted = self.quotes and cell.startswith('"') and re.fullmatch(_QUOTED, cell)
+        quoted = self.quotes and cell.startswith('"') and re.fullmatch(QUOTED, cell)
         return cell[1:-1].replace('""', '"') if quoted else cell
 
 
