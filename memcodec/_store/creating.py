@@ -2,8 +2,10 @@
 
 import io
 import os
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+import threading
+import weakref
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, BinaryIO, Self
 
@@ -13,9 +15,18 @@ from memcodec._promise import Bound, Options, check_options
 from memcodec._store.arrays import ArrayWriter
 
 if TYPE_CHECKING:
-    from memcodec._store.tables import TableWriter
+    import pyarrow as pa
+
+    from memcodec._store.tables.batches import BatchWriter
 
 Path = str | os.PathLike[str]
+
+_REFUSALS = {
+    "closed": "the file was closed; create another to write more",
+    "abandoned": "the file was abandoned after an error, and is not complete; create another",
+    "busy": "a batch is still being written; do not use the Writer from within its own write",
+    "forked": "the Writer belongs to the process that created it; create a file in each process",
+}
 
 
 def create(
@@ -23,6 +34,8 @@ def create(
     accuracy: Bound = None,
     *,
     max_error: Bound = None,
+    exact: str | Iterable[str] = (),
+    schema: "pa.Schema | None" = None,
     level: str = "default",
     centre: str | float = "memory",
     keep: Iterable[float] = (),
@@ -32,86 +45,133 @@ def create(
 
     Args:
         target: A path, which is replaced only once the file is whole, or a binary file or pipe.
+        schema: The Arrow schema of a table, where its first batch would not show it.
     """
-    return Writer(
-        target,
-        check_options(
-            accuracy, max_error=max_error, level=level, centre=centre, keep=keep, threads=threads
-        ),
+    options = check_options(
+        accuracy,
+        max_error=max_error,
+        exact=exact,
+        level=level,
+        centre=centre,
+        keep=keep,
+        threads=threads,
     )
+    return Writer(target, options, schema)
 
 
 class Writer:
     """A file under way, from `memcodec.create`. Use it in a `with` block.
 
     The first batch makes it a table or an array. If the block raises, or a write fails, the file
-    is abandoned: a path keeps what it held before.
+    is abandoned: a path keeps what it held before. Threads may share it, and each batch stays
+    whole. A forked process cannot use it.
     """
 
     __module__ = "memcodec"
 
-    def __init__(self, target: Path | BinaryIO, options: Options) -> None:
+    def __init__(
+        self, target: Path | BinaryIO, options: Options, schema: "pa.Schema | None" = None
+    ) -> None:
         self._options = options
-        self._stack = ExitStack()
-        self._writer: ArrayWriter | TableWriter | None = None
+        self._writer: ArrayWriter | BatchWriter | None = None
         self._state = "open"
-        if isinstance(target, str | os.PathLike):
-            self._sink = self._stack.enter_context(whole_file(target))
-        elif isinstance(target, io.TextIOBase) or not hasattr(target, "write"):
-            raise InputError("the target must be a path, or a file opened with mode 'wb'")
-        else:
-            self._sink = target
+        self._lock = threading.RLock()  # so that a call from within a write fails and does not hang
+        with ExitStack() as stack:
+            if isinstance(target, str | os.PathLike):
+                self._sink = stack.enter_context(whole_file(target))
+            elif isinstance(target, io.TextIOBase) or not hasattr(target, "write"):
+                raise InputError("the target must be a path, or a file opened with mode 'wb'")
+            else:
+                self._sink = target
+            if schema is not None:
+                self._writer = _batch_writer().stating(schema, self._sink, options)
+            self._stack = stack.pop_all()
+        _WRITERS.add(self)
 
     def write(self, batch: Any) -> None:
         """Append a table's rows, or an array along its first axis."""
-        if self._state != "open":
-            raise InputError(f"the file was {self._state}; create another to write more")
-        try:
+        with self._lock, self._turn():
             self._write(batch)
-        except BaseException as error:
-            self._abandon(error)  # part of the batch may be in the file
-            raise
+            _flush(self._sink)
 
     def _write(self, batch: Any) -> None:
-        if _is_table(batch):
-            from memcodec._store.tables.index import with_range_as_column
-
-            batch = with_range_as_column(batch)
         if self._writer is None and _is_table(batch):
-            from memcodec._store.tables import TableWriter
-            from memcodec._store.tables.sources import as_stream
-
-            batch = as_stream(batch)
-            self._writer = TableWriter(self._sink, batch.schema, self._options)
-        elif self._writer is None:
+            self._writer = _batch_writer().starting_with(batch, self._sink, self._options)
+            return
+        if self._writer is None:
             self._writer = ArrayWriter(self._sink, self._options.for_array())
         elif isinstance(self._writer, ArrayWriter) and _is_table(batch):
             raise InputError("this batch is a table and the first was an array; pass one kind")
         self._writer.write(batch)
 
     def close(self) -> None:
-        """Finish the file. With nothing written, it holds an empty array."""
-        if self._state == "abandoned":
-            raise InputError("the file was abandoned after an error, and is not complete")
-        if self._state == "open":
-            self._state = "abandoned"
-            with self._stack:
-                (self._writer or ArrayWriter(self._sink, self._options)).finish()
-            self._state = "closed"
+        """Finish the file. With nothing written and no schema, it holds an empty array."""
+        with self._lock:
+            if self._state != "closed":
+                with self._turn(then="closed"), self._stack:
+                    (self._writer or ArrayWriter(self._sink, self._options)).finish()
+                    _flush(self._sink)
+
+    @contextmanager
+    def _turn(self, then: str = "open") -> Iterator[None]:
+        if self._state != "open":
+            raise InputError(_REFUSALS[self._state])
+        self._state = "busy"
+        try:
+            yield
+        except BaseException as error:
+            self._abandon(error)  # part of a batch may be in the file
+            raise
+        self._state = then
 
     def _abandon(self, error: BaseException) -> None:
-        if self._state == "open":
-            self._state = "abandoned"
-            self._stack.__exit__(type(error), error, error.__traceback__)
+        with self._lock:
+            if self._state in ("open", "busy"):
+                self._state = "abandoned"
+                self._stack.__exit__(type(error), error, error.__traceback__)
+
+    def _disown(self) -> None:
+        """In a forked process, where the file is still the parent's."""
+        import ctypes
+
+        self._lock = threading.RLock()  # another thread may have held it
+        if self._state in ("open", "busy"):
+            self._state = "forked"
+            # Never to be freed, even at exit: that would write its buffer and remove the draft.
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(self))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: TracebackType | None) -> None:
-        if error is None:
-            self.close()
-        else:
+        if error is not None:
             self._abandon(error)
+        elif self._state != "forked":
+            self.close()
+
+
+_WRITERS: "weakref.WeakSet[Writer]" = weakref.WeakSet()
+
+
+def _disown_all() -> None:
+    for writer in _WRITERS:
+        writer._disown()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown_all)
+
+
+def _flush(sink: BinaryIO) -> None:
+    """What stayed in a buffer, a forked process would write a second time."""
+    if type(sink) in (io.BufferedWriter, io.BufferedRandom):
+        sink.flush()
+
+
+def _batch_writer() -> type["BatchWriter"]:
+    from memcodec._store.tables.batches import BatchWriter  # which loads pyarrow
+
+    return BatchWriter
 
 
 def _is_table(batch: Any) -> bool:

@@ -59,6 +59,7 @@ def in_batches(batches, accuracy=None):
 
 
 def table_of_every_type(rows, seed):
+    """Every type that the second decoder reads. See UNREAD in test_golden.py."""
     rng = np.random.default_rng(seed)
     numbers = rng.integers(0, 100, rows)
     words = np.array(["", "north", "é and more than twelve bytes"])[numbers % 3].tolist()
@@ -82,7 +83,7 @@ def table_of_every_type(rows, seed):
         column((86_400_000 * numbers).tolist(), pa.date64()),
         column((numbers - 50).tolist(), pa.decimal128(9, 2)),
         column([10**30 + number for number in numbers.tolist()], pa.decimal128(38, 0)),
-        column([[number, None] for number in numbers.tolist()], pa.list_(pa.int32())),
+        column([(number, 0, -1) for number in numbers.tolist()], pa.month_day_nano_interval()),
         pa.DictionaryArray.from_arrays(column(numbers % 3, pa.int8()), ["a", None, "c", "unused"]),
         pa.DictionaryArray.from_arrays(column(numbers % 2, pa.uint32()), [0.5, 9], ordered=True),
         pa.nulls(rows),

@@ -2,6 +2,7 @@
 
 import io
 import random
+from unittest.mock import ANY
 
 import numpy as np
 import pyarrow as pa
@@ -14,9 +15,11 @@ from memcodec._base.wire import sized, varint
 from memcodec._chunk.coding import encode_chunk
 from memcodec._container import TABLE
 from memcodec._promise import Options
-from memcodec._store.tables import blob, description, ipc, payload
+from memcodec._store.tables import blob, description, encoding, ipc
 
 STRING, INT8 = b"\x16", b"\x01"
+LIST = b"\x21" + sized(ipc.stream_bytes(pa.list_(pa.int8())).to_pybytes())
+CATEGORIES = b"\x1f\x00\x01" + INT8
 
 
 def forged(header, rows, chunk):
@@ -40,6 +43,14 @@ def repeated(entry, indices):
     return b"\x03\x01" + sized(text([len(entry)], b"\0" + entry)) + numbers(indices, "i4")
 
 
+def run(values):
+    return varint(len(values)) + sized(b"\x01" + numbers(values, "i1"))
+
+
+def listed(lengths, cells):
+    return b"\x05" + sized(numbers(lengths, "i8")) + cells
+
+
 def arrow_stream(values):
     return ipc.stream_bytes(pa.int8(), pa.array(values, pa.int8())).to_pybytes()
 
@@ -56,14 +67,30 @@ def test_the_bytes_are_those_of_the_specification():
     assert parts({"c": ["hi", None, "!"]}) == (header(STRING), chunk)
     data = forged(header(STRING), 2, repeated(b"ab", [0, 0]))
     assert memcodec.decode_table(data).to_pydict() == {"c": ["ab", "ab"]}
+    assert parts({"c": pa.array([[7], [], [8, 9]], pa.list_(pa.int8()))}) == (
+        ANY,
+        listed([1, 0, 2], run([7, 8, 9])),
+    )
+
+
+def test_a_chain_of_dictionaries_has_a_limit():
+    def chained(groups):
+        chunks = (
+            b"\x06" + varint(n) + b"\x01" + run([n]) + numbers([n], "i4") for n in range(groups)
+        )
+        return memcodec.open(bytes(Parts(header(CATEGORIES), [(1, [c]) for c in chunks], TABLE)))
+
+    assert chained(33)[-1:]["c"].chunk(0).dictionary.to_pylist() == list(range(33))
+    with pytest.raises(LimitError, match="over 32"):
+        chained(34)[-1:]
 
 
 @pytest.mark.parametrize(
     ("error", "head", "chunk"),
     [
-        (VersionError, header(b"\x21"), lambda: b"\0"),
+        (VersionError, header(b"\x22"), lambda: b"\0"),
         (VersionError, b"\x04" + header(INT8)[1:], lambda: b"\0"),
-        (VersionError, header(INT8), lambda: b"\x05"),
+        (VersionError, header(INT8), lambda: b"\x08"),
         (VersionError, header(STRING), lambda: text([1], b"\x02x")),
         (CorruptError, header(INT8) + b"\0", lambda: b"\0"),
         (CorruptError, header(STRING, b"\x01\x01\x00"), lambda: b"\0"),
@@ -77,6 +104,16 @@ def test_the_bytes_are_those_of_the_specification():
         (CorruptError, header(STRING), lambda: repeated(b"a", [1])),
         (CorruptError, header(STRING), lambda: repeated(b"a", [-1])),
         (CorruptError, header(STRING), lambda: text([2**40], b"\x01" + varint(2**40) + bytes(99))),
+        (CorruptError, header(LIST), lambda: listed([-1], run([]))),
+        (CorruptError, header(LIST), lambda: listed([2], run([1]))),
+        (CorruptError, header(LIST), lambda: listed([1], run([1, 2]))),
+        (CorruptError, header(LIST), lambda: listed([1], run([]) + run([1]))),
+        (CorruptError, header(LIST), lambda: listed([1], run([1]) + b"\0")),
+        (CorruptError, header(INT8), lambda: listed([1], run([1]))),
+        (CorruptError, header(INT8), lambda: b"\x07"),
+        (CorruptError, header(CATEGORIES), lambda: b"\x06\x01\x01" + run([1]) + numbers([0], "i4")),
+        (LimitError, header(LIST), lambda: listed([2**39], b"")),
+        (LimitError, header(LIST), lambda: listed([2**21], varint(2**21) + sized(b"\0"))),
         (LimitError, header(STRING), lambda: b"\x03" + varint(2**40)),
         (LimitError, b"\x02\x01" + varint(2**30) + bytes(2**16), lambda: b"\0"),
     ],
@@ -89,8 +126,14 @@ def test_each_fault_has_its_error(error, head, chunk):
 
 @pytest.mark.parametrize(
     "column",
-    [np.zeros(10**5), ["x" * 1000] * 1000, ["x" * 10**6], [[0] * 10**5]],
-    ids=["numbers", "dictionary", "zstd", "arrow"],
+    [
+        np.zeros(10**5),
+        ["x" * 1000] * 1000,
+        ["x" * 10**6],
+        [[0] * 10**5],
+        pa.array([(0, 0, 0)] * 50_000, pa.month_day_nano_interval()),
+    ],
+    ids=["numbers", "dictionary", "zstd", "list", "arrow"],
 )
 def test_a_small_file_cannot_take_more_than_max_bytes(column):
     data = memcodec.encode_table({"c": column})
@@ -110,7 +153,7 @@ def test_arrow_data_may_not_hide_its_size_behind_compression():
 
 
 def test_mutations_behind_the_checksums_give_an_error_or_a_valid_table(every_type, monkeypatch):
-    for module in (description, payload):  # stored, so that mutations reach what zstd would hide
+    for module in (description, encoding):  # stored, so that mutations reach what zstd would hide
         monkeypatch.setattr(
             module, "blob_bytes", lambda data, _: bytes([blob._STORED]) + bytes(data)
         )

@@ -15,7 +15,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import memcodec
-from memcodec._store.tables import reader
+from memcodec._store.tables import chunks
 
 FRAME = pd.DataFrame(
     {
@@ -89,8 +89,8 @@ def test_duckdb_queries_an_open_file_without_loading_it_whole(tmp_path, small_gr
 
 
 def test_a_stream_decodes_a_group_only_when_it_is_asked_for(small_groups, monkeypatch):
-    calls, decode = [], reader.decode_column
-    monkeypatch.setattr(reader, "decode_column", lambda *a: calls.append(a) or decode(*a))
+    calls, decode = [], chunks.decode_column
+    monkeypatch.setattr(chunks, "decode_column", lambda *a, **k: calls.append(a) or decode(*a, **k))
     with memcodec.open(memcodec.encode_table({"n": np.arange(3000)})) as file:
         assert pa.schema(file) == file.schema
         assert len(pa.RecordBatchReader.from_stream(file).read_next_batch()) == 300
@@ -145,3 +145,25 @@ def test_an_integer_is_not_rounded_on_its_way_into_an_array(make):
     assert memcodec.decode(memcodec.encode(make(2**60))).flat[0] == 2**60
     with pytest.raises(memcodec.InputError, match="encode_table"):
         memcodec.encode(make(2**60 + 1))
+
+
+def test_some_columns_can_bring_the_index_along():
+    frame = FRAME.set_index(["when", "s"])
+    data = memcodec.encode_table(frame)
+    back = memcodec.decode_table(data, ["x"], index=True)
+    pd.testing.assert_frame_equal(back.to_pandas(), frame[["x"]])
+    assert memcodec.decode_table(data, ["x"]).column_names == ["x"]
+    with memcodec.open(data) as file:
+        part = file.read(["s", "n"], slice(1, 3), index=True)
+    pd.testing.assert_frame_equal(part.to_pandas(), frame[["n"]].iloc[1:3])
+
+
+def test_bins_come_back_even_in_a_process_that_has_made_none(tmp_path):
+    frame = pd.DataFrame({"bin": pd.cut([0.5, 7, np.nan], [0, 1, 5, 10])})
+    frame = frame.set_axis(pd.qcut([1, 2, 3], 2))
+    (tmp_path / "t.memc").write_bytes(data := memcodec.encode_table(frame))
+    pd.testing.assert_frame_equal(memcodec.decode_table(data).to_pandas(), frame)
+    script = "import sys, memcodec; print(memcodec.open(sys.argv[1]).read().to_pandas().iloc[1, 0])"
+    assert (
+        subprocess.check_output([sys.executable, "-c", script, tmp_path / "t.memc"]) == b"(5, 10]\n"
+    )

@@ -5,13 +5,14 @@ compute function) import pandas wherever it is installed, which takes longer tha
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from memcodec._base.types import Array, DType
+from memcodec._base.wire import Bytes
+from memcodec._store.tables.types import is_text_view
 
 Mask = NDArray[np.bool_]
 
@@ -60,15 +61,19 @@ def filled_rows(columns: Sequence[pa.Array]) -> Mask | None:
     return None if filled.all() else filled
 
 
-def from_values(values: Array, kind: Any = None, present: Mask | None = None) -> pa.Array:
+def from_values(
+    values: Array, kind: pa.DataType | None = None, present: Mask | None = None
+) -> pa.Array:
     kind = pa.from_numpy_dtype(values.dtype) if kind is None else kind
-    data = _bitmap(values) if values.dtype.kind == "b" else _lent(values)
-    return pa.Array.from_buffers(kind, len(values), [_bitmap(present), data])
+    data = bitmap(values) if values.dtype.kind == "b" else lent(values)
+    return pa.Array.from_buffers(kind, len(values), [bitmap(present), data])
 
 
-def from_offsets(offsets: NDArray[np.int64], data: Any, present: Mask | None = None) -> pa.Array:
+def from_offsets(
+    offsets: NDArray[np.int64], data: Bytes | Array | pa.Buffer, present: Mask | None = None
+) -> pa.Array:
     """A large_binary array, whose value i is data[offsets[i]:offsets[i + 1]]."""
-    buffers = [_bitmap(present), _lent(offsets), pa.py_buffer(data)]
+    buffers = [bitmap(present), lent(offsets), pa.py_buffer(data)]
     return pa.Array.from_buffers(pa.large_binary(), len(offsets) - 1, buffers)
 
 
@@ -81,10 +86,12 @@ def offsets_of(array: pa.Array) -> tuple[NDArray[np.int64], pa.Buffer]:
     return offsets, (data or pa.py_buffer(b""))[int(offsets[0]) : int(offsets[-1])]
 
 
-def strings(texts: Sequence[str], kind: Any = None) -> pa.Array:
-    encoded = [text.encode() for text in texts]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
-    return from_offsets(offsets, b"".join(encoded)).cast(pa.string() if kind is None else kind)
+def binaries(cells: Sequence[bytes]) -> pa.Array:
+    return from_offsets(np.cumsum([0, *map(len, cells)], dtype=np.int64), b"".join(cells))
+
+
+def strings(texts: Sequence[str], kind: pa.DataType | None = None) -> pa.Array:
+    return binaries([text.encode() for text in texts]).cast(pa.string() if kind is None else kind)
 
 
 def joined(parts: Sequence[pa.Array]) -> pa.Array:
@@ -106,13 +113,33 @@ def batch_bytes(batch: pa.RecordBatch) -> int:
 
 
 def array_bytes(array: pa.Array) -> int:
+    if is_text_view(array.type):  # Arrow would count the text of the column that it was cut from
+        lengths, present = words_of(array, np.dtype(np.int32), 4)[:, 0], present_in(array)
+        return 16 * len(array) + int((lengths if present is None else lengths[present]).sum())
     try:
         return array.nbytes
-    except pa.ArrowException:  # some versions cannot measure a slice of a view
+    except pa.ArrowException:  # some versions cannot measure a slice with views inside
         return array.get_total_buffer_size()
 
 
-def _lent(values: Array) -> pa.Buffer:
+def words_of(array: pa.Array, dtype: DType, each: int) -> Array:
+    """A row of `each` words for each cell of a fixed width: a decimal, or a view of a text."""
+    if not len(array):
+        return np.empty((0, each), dtype)
+    skipped = array.offset * each * dtype.itemsize
+    return np.frombuffer(array.buffers()[1], dtype, each * len(array), skipped).reshape(-1, each)
+
+
+def spread(values: Array, present: Mask | None) -> Array:
+    """A value for every row, from those of the rows that are present. The others get 0."""
+    if present is None:
+        return values
+    every = np.zeros(len(present), values.dtype)
+    every[present] = values
+    return every
+
+
+def lent(values: Array) -> pa.Buffer:
     return pa.py_buffer(np.ascontiguousarray(values).reshape(-1).view(np.uint8))
 
 
@@ -121,5 +148,5 @@ def _bits(buffer: pa.Buffer, offset: int, count: int) -> Mask:
     return np.unpackbits(packed, bitorder="little")[offset % 8 :][:count].view(np.bool_)
 
 
-def _bitmap(mask: Mask | None) -> pa.Buffer | None:
+def bitmap(mask: Mask | None) -> pa.Buffer | None:
     return None if mask is None else pa.py_buffer(np.packbits(mask, bitorder="little"))

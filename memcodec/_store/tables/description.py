@@ -6,10 +6,10 @@ import pyarrow as pa
 
 from memcodec._base.errors import InputError, LimitError
 from memcodec._base.limits import MAX_COLUMNS
-from memcodec._base.wire import Cursor, sized, unknown, varint
+from memcodec._base.wire import Bytes, Cursor, sized, unknown, varint
 from memcodec._promise import LEVELS, LOSSLESS, Promise, grid_for
 from memcodec._store.tables.blob import Budget, blob_bytes, read_blob
-from memcodec._store.tables.buffers import storage_dtype
+from memcodec._store.tables.nests import rounded_dtypes
 from memcodec._store.tables.types import read_string, read_type, type_bytes
 
 MAX_NAME_BYTES = 2**16
@@ -41,7 +41,7 @@ class Description(NamedTuple):
         return bytes([LEVELS.index(self.level)]) + blob_bytes(b"".join(parts), "default")
 
 
-def read_description(data: bytes, columns: int) -> Description:
+def read_description(data: Bytes, columns: int) -> Description:
     outer = Cursor(data, "the header")
     if (level := outer.byte()) >= len(LEVELS):
         raise unknown("level", level)
@@ -74,18 +74,11 @@ def read_description(data: bytes, columns: int) -> Description:
     return Description(pa.schema(fields, metadata), promises, LEVELS[level])
 
 
-def can_round(kind: pa.DataType) -> bool:
-    return pa.types.is_floating(kind) or pa.types.is_integer(kind)
-
-
 def _can_keep(kind: pa.DataType, promise: Promise) -> bool:
-    if not can_round(kind):
-        return False
     try:
-        grid_for(storage_dtype(kind), promise)
+        return bool([grid_for(dtype, promise) for dtype in rounded_dtypes(kind)])
     except InputError:
         return False
-    return True
 
 
 def _metadata_bytes(metadata: dict[bytes, bytes] | None) -> bytes:

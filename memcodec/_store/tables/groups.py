@@ -1,68 +1,97 @@
 """Regroups batches of any size into the groups of rows that a file holds."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import pyarrow as pa
 
 from memcodec._chunk.coding import CHUNK_VALUES
-from memcodec._store.tables.buffers import batch_bytes, batch_of, joined
+from memcodec._store.tables.buffers import storage_dtype
+from memcodec._store.tables.cells import cell_bytes, concatenated, copied
 from memcodec._store.tables.payload import row_bytes
 
 _GROUP_BYTES = 40 * 2**20  # a wide table, or one of long texts, gets groups of fewer rows
-_FEWEST_ROWS = 256
+# A chunk costs as much as some thousands of values before its first, so that fewer rows than
+# this would make a wide table cost by the column and not by the cell. Memory still has a limit.
+_FEWEST_ROWS, _WIDE_GROUP_BYTES = 2**12, 2**29
 _MOST_PIECES = 256  # so that batches of one row do not pile up as objects
+
+
+class Rows(NamedTuple):
+    """Some rows of every column."""
+
+    length: int
+    columns: list[pa.Array]
+
+    def cut(self, start: int, stop: int) -> "Rows":
+        if stop - start == self.length:
+            return self
+        return Rows(stop - start, [column.slice(start, stop - start) for column in self.columns])
 
 
 class Grouper:
     def __init__(self, schema: pa.Schema, rows: int | None) -> None:
         """`rows` is the table's length, where it is known."""
-        self._schema = schema
-        width = max(sum(map(row_bytes, schema.types)), 1)
-        self._step = max(min(CHUNK_VALUES, _GROUP_BYTES // width), _FEWEST_ROWS)
+        kinds = schema.types
+        width = max(sum(map(row_bytes, kinds)), 1)
+        most_bytes = max(_GROUP_BYTES, min(_FEWEST_ROWS * 8 * len(kinds), _WIDE_GROUP_BYTES))
+        self._step = max(min(CHUNK_VALUES, most_bytes // width), 1)
         if rows:  # equal groups: a short last one would pay for its tables with few values
             self._step = -(-rows // -(-rows // self._step))
-        self._most_bytes = max(_GROUP_BYTES, self._step * width) * 3 // 2
-        self._waiting: list[pa.RecordBatch] = []
+        self._most_bytes = most_bytes * 3 // 2
+        self._varying = [n for n, kind in enumerate(kinds) if storage_dtype(kind) is None]
+        self._fixed = width - sum(row_bytes(kinds[n]) for n in self._varying)
+        self._settled: list[Rows] = []  # joined already, and in memory of their own
+        self._waiting: list[Rows] = []
         self._rows = self._bytes = self._copied = 0
 
-    def add(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def add(self, batches: Iterable[Rows]) -> Iterator[Rows]:
         """The groups that these batches complete."""
         for batch in batches:
-            size = batch_bytes(batch) / max(batch.num_rows, 1)
-            while batch.num_rows:
-                room = int((self._most_bytes - self._bytes) / max(size, 1)) + 1
-                piece = batch.slice(0, min(self._step - self._rows, room))
-                batch = batch.slice(piece.num_rows)
-                self._waiting.append(piece)
-                self._rows += piece.num_rows
-                self._bytes += int(size * piece.num_rows)
+            varying = sum(cell_bytes(batch.columns[n]) for n in self._varying)
+            start, size = 0, max(self._fixed + varying / max(batch.length, 1), 1)
+            while start < batch.length:
+                room = int((self._most_bytes - self._bytes) / size) + 1
+                rows = min(self._step - self._rows, room, batch.length - start)
+                self._waiting.append(batch.cut(start, start := start + rows))
+                self._rows += rows
+                self._bytes += int(size * rows)
                 if self._rows == self._step or self._bytes >= self._most_bytes:
                     yield from self.flush()
-                elif len(self._waiting) - self._copied >= _MOST_PIECES:
-                    self.copy_waiting()
+                elif len(self._waiting) >= _MOST_PIECES:
+                    self._settled += map(_copy, _joined(self._waiting))
+                    self._waiting, self._copied = [], 0
 
-    def flush(self) -> list[pa.RecordBatch]:
-        groups = self._joined(self._waiting)
-        self._waiting = []
+    def flush(self) -> list[Rows]:
+        groups = _joined(self._settled + self._waiting)
+        self._settled, self._waiting = [], []
         self._rows = self._bytes = self._copied = 0
         return groups
 
     def copy_waiting(self) -> None:
         """Let go of the caller's memory, which it may reuse for its next batch."""
-        start = self._copied if self._copied < _MOST_PIECES else 0
-        fresh = self._joined(self._waiting[start:])
-        self._waiting[start:] = map(self._copy, fresh)
+        self._waiting[self._copied :] = map(_copy, self._waiting[self._copied :])
         self._copied = len(self._waiting)
 
-    def _copy(self, batch: pa.RecordBatch) -> pa.RecordBatch:
-        arrays = [pa.concat_arrays([column]) for column in batch.columns]
-        return batch_of(arrays, self._schema, batch.num_rows)
+    def retype(self, column: int, kind: pa.DataType) -> None:
+        """For a column that has held only nulls."""
+        for rows, columns in self._settled + self._waiting:
+            columns[column] = pa.nulls(rows, kind)
+        if column not in self._varying:
+            self._varying.append(column)
 
-    def _joined(self, pieces: list[pa.RecordBatch]) -> list[pa.RecordBatch]:
-        if len(pieces) < 2:
-            return pieces
-        try:
-            arrays = [joined(parts) for parts in zip(*(p.columns for p in pieces), strict=True)]
-        except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowCapacityError):
-            return pieces  # their dictionaries do not merge
-        return [batch_of(arrays, self._schema, sum(piece.num_rows for piece in pieces))]
+
+def _copy(rows: Rows) -> Rows:
+    return Rows(rows.length, list(map(copied, rows.columns)))
+
+
+def _joined(pieces: list[Rows]) -> list[Rows]:
+    """As one, unless a type's indices or offsets cannot count that far."""
+    if len(pieces) < 2:
+        return pieces
+    columns = zip(*(piece.columns for piece in pieces), strict=True)
+    try:
+        return [Rows(sum(piece.length for piece in pieces), list(map(concatenated, columns)))]
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowCapacityError):
+        half = len(pieces) // 2
+        return _joined(pieces[:half]) + _joined(pieces[half:])

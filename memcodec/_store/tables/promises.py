@@ -5,9 +5,9 @@ import pyarrow as pa
 from memcodec._base.errors import InputError
 from memcodec._promise import LOSSLESS, Options, Promise, grid_for
 from memcodec._store.tables.buffers import storage_dtype
-from memcodec._store.tables.description import can_round
 from memcodec._store.tables.index import index_columns
 from memcodec._store.tables.names import pick_columns
+from memcodec._store.tables.nests import rounded_dtypes
 
 
 def column_promises(schema: pa.Schema, options: Options) -> list[Promise]:
@@ -26,16 +26,15 @@ def column_promises(schema: pa.Schema, options: Options) -> list[Promise]:
 
 
 def _named(field: pa.Field, promise: Promise) -> Promise:
-    dtype = storage_dtype(field.type)
-    if dtype is None and promise != LOSSLESS:
+    """A column of nulls takes any bound, since a later batch may give it numbers."""
+    kind, dtypes = field.type, rounded_dtypes(field.type)
+    if promise != LOSSLESS and not dtypes and storage_dtype(kind) is None and kind != pa.null():
         raise InputError(
-            f"column {field.name!r} holds {field.type}, which cannot be rounded; "
+            f"column {field.name!r} holds {kind}, which cannot be rounded; "
             "give it no bound, or make it a column of floats"
         )
-    if not can_round(field.type):
-        return LOSSLESS
     try:
-        grid = grid_for(dtype, promise)
+        rounds = [dtype.kind == "f" or grid_for(dtype, promise).whole_step for dtype in dtypes]
     except InputError as error:
         raise InputError(f"column {field.name!r}: {error}") from None
-    return promise if pa.types.is_floating(field.type) or grid.whole_step else LOSSLESS
+    return promise if any(rounds) else LOSSLESS

@@ -14,26 +14,35 @@ from memcodec._container import TABLE, FileReader, Source
 from memcodec._container.source import as_bytes
 from memcodec._store.reader import Columns, Reader
 from memcodec._store.tables.blob import Budget
-from memcodec._store.tables.buffers import batch_of, from_values
-from memcodec._store.tables.description import read_description
-from memcodec._store.tables.index import with_rows
+from memcodec._store.tables.buffers import batch_of
+from memcodec._store.tables.cells import copied, taken
+from memcodec._store.tables.chunks import Chunks
+from memcodec._store.tables.index import index_columns, with_rows
 from memcodec._store.tables.names import pick_columns
-from memcodec._store.tables.payload import decode_column, row_bytes
+from memcodec._store.tables.payload import row_bytes
+
+_WIDEST_FLAT = 32  # bytes, of a decimal256. Only cells made of other cells are wider
 
 
 def decode_table(
-    data: Bytes, columns: Columns = None, *, threads: int = 1, max_bytes: int = MAX_BYTES
+    data: Bytes,
+    columns: Columns = None,
+    *,
+    index: bool = False,
+    threads: int = 1,
+    max_bytes: int = MAX_BYTES,
 ) -> pa.Table:
     """The table that `encode_table` was given, as a pyarrow Table, to the accuracy promised.
 
     Args:
         data: The encoded bytes, in any buffer.
         columns: The names of the columns wanted, in the order wanted. No other is decoded.
+        index: Whether a pandas index comes along with those columns.
         threads: How many chunks are decoded at once.
         max_bytes: A larger table is refused with a `LimitError` before memory is taken.
     """
     file = FileReader(Source(as_bytes(data)))
-    return TableReader(file, threads, max_bytes).read(columns)
+    return TableReader(file, threads, max_bytes).read(columns, index=index)
 
 
 class TableReader(Reader):
@@ -46,9 +55,12 @@ class TableReader(Reader):
             raise CorruptError(f"the file is damaged: it claims {file.rows:,} rows")
         super().__init__(file, threads, max_bytes)
         self.file = file
-        self.description = read_description(file.header.description, file.header.columns)
+        self._chunks = Chunks(file)
+        self.description = self._chunks.description
         self.schema = self.description.schema
-        self._fields = list(self.schema)
+        self._fields, self._names = list(self.schema), self.schema.names
+        self._widths = [row_bytes(field.type) for field in self._fields]
+        self._kept: dict[int, tuple[int, pa.Array]] = {}  # each column's last chunk read in part
         self.shape = (file.rows, len(self.schema))
 
     def __repr__(self) -> str:
@@ -68,25 +80,24 @@ class TableReader(Reader):
         stream = pa.RecordBatchReader.from_batches(self.schema, batches)
         return stream.__arrow_c_stream__(requested_schema)
 
-    def read(self, columns: Columns = None, rows: slice | None = None) -> pa.Table:
-        picked, span = pick_columns(self.schema.names, columns), self.span(rows)
-        low, high = (min(span[0], span[-1]), max(span[0], span[-1]) + 1) if span else (0, 0)
-        budget = Budget(self._max_bytes)
-        budget.spend((high - low) * self._row_bytes(picked))
+    def read(
+        self, columns: Columns = None, rows: slice | None = None, *, index: bool = False
+    ) -> pa.Table:
+        picked, span = pick_columns(self._names, columns), self.span(rows)
+        if index:
+            names = set(index_columns(self.schema)) - {self._names[column] for column in picked}
+            picked += [column for column, name in enumerate(self._names) if name in names]
+        budget = self._budget(picked, len(span))
         schema = self.schema_of(picked, span)
-        table = pa.Table.from_batches(
-            list(self._batches(schema, picked, low, high, budget)), schema
-        )
-        if span.step == 1:
-            return table
-        try:
-            return table.take(from_values(np.arange(high - low)[:: span.step]))
-        except pa.ArrowNotImplementedError:
-            raise InputError("Arrow cannot step through these columns; pass step 1") from None
+        return pa.Table.from_batches(list(self._batches(schema, picked, span, budget)), schema)
 
     def batches(self, picked: Sequence[int], span: range) -> Iterator[pa.RecordBatch]:
         """One for each group. `max_bytes` then bounds a batch, not their sum."""
-        return self._batches(self.schema_of(picked, span), picked, span.start, span.stop, None)
+        return self._batches(self.schema_of(picked, span), picked, span, None)
+
+    def close(self) -> None:
+        self._kept.clear()
+        super().close()
 
     def span(self, rows: slice | None) -> range:
         every = range(self.file.rows)
@@ -102,41 +113,51 @@ class TableReader(Reader):
         return with_rows(schema, span, self.file.rows)
 
     def chunk(self, number: int, column: int, budget: Budget | None = None) -> pa.Array:
-        field, rows = self._fields[column], self.file.groups[number].rows
-        promise, budget = self.description.promises[column], budget or Budget(self._max_bytes)
+        return self._chunks.decode(number, column, budget or Budget(self._max_bytes))
 
-        def decoder(payload: Bytes) -> pa.Array:
-            return decode_column(payload, field.type, rows, promise, budget)
-
-        return self.file.decode(number, column, decoder, field.name or f"number {column + 1}")
-
-    def _row_bytes(self, picked: Sequence[int]) -> int:
-        return sum(row_bytes(self._fields[column].type) for column in picked)
+    def _budget(self, picked: Sequence[int], rows: int) -> Budget:
+        budget = Budget(self._max_bytes)
+        budget.spend(rows * sum(self._widths[column] for column in picked))
+        return budget
 
     def _batches(
-        self, schema: pa.Schema, picked: Sequence[int], start: int, stop: int, whole: Budget | None
+        self, schema: pa.Schema, picked: Sequence[int], span: range, whole: Budget | None
     ) -> Iterator[pa.RecordBatch]:
+        cuts = self._cuts(span)
+
+        def tasks() -> Iterator[tuple[int, int, range, Budget]]:
+            for number, rows in cuts:
+                budget = whole or self._budget(picked, len(rows))
+                yield from ((number, column, rows, budget) for column in picked)
+
+        arrays = ordered_map(lambda task: self._cells(*task), tasks(), self._threads)
+        for _, rows in cuts:
+            yield batch_of(list(islice(arrays, len(picked))), schema, len(rows))
+
+    def _cuts(self, span: range) -> list[tuple[int, range]]:
+        """The groups that hold these rows, in the rows' order, each with its own rows."""
         groups = self.file.groups
-        everything = (start, stop) == (0, self.file.rows)  # then empty chunks are checked too
-        numbers = range(len(groups)) if everything else self.file.groups_over(start, stop)
+        if span == range(self.file.rows):  # then empty chunks are checked too
+            return [(n, range(groups[n].rows)) for n in range(self._chunks.groups)]
+        cuts = []
+        while span:
+            number = self.file.groups_over(span[0], span[0] + 1)[0]
+            first, rows = groups[number].start, groups[number].rows
+            inside = range(span[0] - first, rows if span.step > 0 else -1, span.step)[: len(span)]
+            cuts.append((number, inside))
+            span = span[len(inside) :]
+        return cuts
 
-        def cut(number: int) -> range:
-            first, rows, _ = groups[number]
-            return range(max(start - first, 0), min(stop - first, rows))
-
-        def tasks() -> Iterator[tuple[int, int, Budget]]:
-            for number in numbers:
-                budget = whole or Budget(self._max_bytes)
-                if not whole:
-                    budget.spend(len(cut(number)) * self._row_bytes(picked))
-                yield from ((number, column, budget) for column in picked)
-
-        def decode(task: tuple[int, int, Budget]) -> pa.Array:
-            array, rows = self.chunk(*task), cut(task[0])
-            if len(rows) == len(array):
-                return array
-            return pa.concat_arrays([array.slice(rows.start, len(rows))])  # a copy frees the rest
-
-        arrays = ordered_map(decode, tasks(), self._threads)
-        for number in numbers:
-            yield batch_of(list(islice(arrays, len(picked))), schema, len(cut(number)))
+    def _cells(self, number: int, column: int, rows: range, budget: Budget) -> pa.Array:
+        length = self.file.groups[number].rows
+        if rows == range(length):
+            return self.chunk(number, column, budget)
+        kept, array = self._kept.get(column, (None, None))
+        if array is None or kept != number:
+            if self._widths[column] > _WIDEST_FLAT:  # the limit on a chunk's rows is no limit here
+                budget.spend((length - len(rows)) * self._widths[column])
+            array = self.chunk(number, column, budget)
+            self._kept[column] = number, array
+        if rows.step != 1 and len(rows) > 1:
+            return copied(taken(array, np.arange(rows.start, rows.stop, rows.step)))
+        return copied(array.slice(rows.start, len(rows)))  # a copy does not hold on to the rest

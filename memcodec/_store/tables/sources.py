@@ -1,5 +1,6 @@
 """The caller's table, whatever library made it, as Arrow batches."""
 
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -7,8 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from memcodec._base.errors import Error, InputError
+from memcodec._store.tables.bins import with_bins
 from memcodec._store.tables.buffers import batch_of
-from memcodec._store.tables.types import is_string
+from memcodec._store.tables.conversion import columns_as_in, converted
 
 _FAULTS = (pa.ArrowException, ValueError, TypeError, OverflowError, NotImplementedError)
 
@@ -16,6 +18,8 @@ _FAULTS = (pa.ArrowException, ValueError, TypeError, OverflowError, NotImplement
 def as_batches(table: Any) -> tuple[pa.Schema, Iterable[pa.RecordBatch]]:
     if isinstance(table, Mapping):
         table = _from_columns(table)
+    elif (pandas := sys.modules.get("pandas")) and isinstance(table, pandas.DataFrame):
+        table = _from_pandas(table)
     if isinstance(table, pa.RecordBatch):
         return table.schema, [table]
     if isinstance(table, pa.Table):
@@ -34,16 +38,28 @@ def as_batches(table: Any) -> tuple[pa.Schema, Iterable[pa.RecordBatch]]:
     except Error:
         raise
     except _FAULTS as error:
-        raise InputError(
-            f"the {type(table).__name__} does not convert to an Arrow table ({error}); give each "
-            "column one type and a name of its own"
-        ) from None
+        raise _unconverted(table, error) from None
     return reader.schema, _read(reader)
 
 
-def as_stream(table: Any) -> pa.RecordBatchReader:
-    """So that a table that can be read only once shows its schema first."""
-    return pa.RecordBatchReader.from_batches(*as_batches(table))
+def length_of(batches: Iterable[pa.RecordBatch]) -> int | None:
+    """None for a stream."""
+    return sum(map(len, batches)) if isinstance(batches, list) else None
+
+
+def _from_pandas(frame: Any) -> pa.Table:
+    """Not by its stream, which cannot carry the categories of `pd.cut`."""
+    try:
+        return with_bins(pa.Table.from_pandas(frame))
+    except _FAULTS as error:
+        raise _unconverted(frame, error) from None
+
+
+def _unconverted(table: object, error: Exception) -> InputError:
+    return InputError(
+        f"the {type(table).__name__} does not convert to an Arrow table ({error}); give each "
+        "column one type and a name of its own"
+    )
 
 
 def _read(reader: pa.RecordBatchReader) -> Iterator[pa.RecordBatch]:
@@ -78,42 +94,6 @@ def _from_columns(columns: Mapping[Any, Any]) -> pa.Table:
 
 
 def conformed(batch: pa.RecordBatch, schema: pa.Schema) -> pa.RecordBatch:
-    """A later batch in the first one's types, where that changes no value."""
-    if batch.schema.equals(schema):
-        return batch
-    if batch.schema.names != schema.names:
-        raise InputError(
-            f"this batch has the columns {batch.schema.names} and the first had {schema.names}; "
-            "pass the same ones in the same order"
-        )
-    arrays = [_converted(array, field) for array, field in zip(batch.columns, schema, strict=True)]
-    return batch_of(arrays, schema, batch.num_rows)
-
-
-def _converted(array: pa.Array, field: pa.Field) -> pa.Array:
-    if array.type == field.type:
-        return array
-    if array.null_count == len(array):
-        return pa.nulls(len(array), field.type)
-    if _is_exact(array.type, field.type):
-        try:
-            return array.cast(field.type)
-        except pa.ArrowException:
-            pass
-    raise InputError(
-        f"column {field.name!r} holds {array.type} in this batch and {field.type} in the first; "
-        "give it one type in all batches"
-    )
-
-
-def _is_exact(given: pa.DataType, wanted: pa.DataType) -> bool:
-    """Whether Arrow's checked cast either keeps every value or fails."""
-    if pa.types.is_dictionary(given) and pa.types.is_dictionary(wanted):
-        return given.value_type == wanted.value_type or _is_exact(
-            given.value_type, wanted.value_type
-        )
-    if pa.types.is_timestamp(given) and pa.types.is_timestamp(wanted):
-        return given.tz == wanted.tz
-    if pa.types.is_integer(given) or given in (pa.float32(), pa.float64()):
-        return pa.types.is_integer(wanted) or wanted == pa.float64()
-    return is_string(given) and is_string(wanted)
+    """The batch in these types, where that changes no value."""
+    columns = zip(columns_as_in(batch, schema), schema, strict=True)
+    return batch_of([converted(array, field) for array, field in columns], schema, len(batch))

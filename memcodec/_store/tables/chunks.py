@@ -1,0 +1,77 @@
+"""A table's chunks, with what they take from others: a revised schema, an earlier dictionary."""
+
+from functools import partial
+
+import pyarrow as pa
+
+from memcodec._base.errors import CorruptError, LimitError
+from memcodec._base.wire import Bytes, Cursor
+from memcodec._container import FileReader, SalvagingReader
+from memcodec._store.tables.blob import Budget
+from memcodec._store.tables.decoding import Context, decode_column, decode_entries
+from memcodec._store.tables.description import Description, read_description
+from memcodec._store.tables.payload import MAX_BASES, Tag
+
+
+class Chunks:
+    """Threads may share it: at worst, two of them decode the same dictionary."""
+
+    def __init__(self, file: FileReader) -> None:
+        self._file = file
+        self.description = first = read_description(file.header.description, file.header.columns)
+        self.groups = len(file.groups)  # those that hold cells
+        try:
+            self._revise()
+        except CorruptError:
+            if not isinstance(file, SalvagingReader):
+                raise
+        shown = len(self.description.schema)
+        self._fields = [*self.description.schema, *list(first.schema)[shown:]]
+        self._promises = self.description.promises + first.promises[shown:]
+        self._bases: dict[int, tuple[int, pa.Array]] = {}  # each column's latest, by its group
+
+    def _revise(self) -> None:
+        file = self._file
+        ends_empty = file.header.columns and file.groups and not file.groups[-1].rows
+        if ends_empty and (revised := file.decode(self.groups - 1, 0, self._read_revision)):
+            self.description = revised
+            self.groups -= 1
+
+    def _read_revision(self, payload: Bytes) -> Description | None:
+        cursor = Cursor(payload, "its payload")
+        if cursor.byte() != Tag.REVISION:
+            return None
+        if (columns := cursor.varint()) > self._file.header.columns:
+            raise cursor.damaged("it has more columns than the file")
+        return read_description(cursor.rest(), columns)
+
+    def decode(self, number: int, column: int, budget: Budget) -> pa.Array:
+        field, rows = self._fields[column], self._file.groups[number].rows
+        context = self._context(number, column, budget, 0)
+        decoder = partial(decode_column, kind=field.type, rows=rows, context=context)
+        return self._file.decode(number, column, decoder, field.name or f"number {column + 1}")
+
+    def _context(self, number: int, column: int, budget: Budget, depth: int) -> Context:
+        base = partial(self._base, number, column, budget, depth + 1)
+        return Context(budget, self._promises[column], base)
+
+    def _base(self, later: int, column: int, budget: Budget, depth: int, row: int) -> pa.Array:
+        """The dictionary of the group that starts at this row, for the group `later`."""
+        file = self._file
+        if row >= file.groups[later].start:
+            raise CorruptError("its dictionary continues one that is not before it")
+        number = file.groups_over(row, row + 1)[0]
+        if file.groups[number].start != row:
+            raise CorruptError(f"its dictionary continues one at row {row}, and none is there")
+        kept, entries = self._bases.get(column, (None, None))
+        if kept != number:
+            if depth > MAX_BASES:
+                raise LimitError(f"its dictionary continues over {MAX_BASES} others")
+            context = self._context(number, column, budget, depth)
+            decoder = partial(decode_entries, kind=self._fields[column].type, context=context)
+            try:
+                entries = decoder(file.payload(number, column))
+            except CorruptError as error:
+                raise CorruptError(f"its dictionary is in {file.place(number)}: {error}") from None
+            self._bases[column] = number, entries
+        return entries
