@@ -8,9 +8,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from memcodec._base.errors import CorruptError, Error, InputError, LimitError, VersionError
+from memcodec._base.errors import (
+    CorruptError,
+    Error,
+    InputError,
+    InputWarning,
+    LimitError,
+    VersionError,
+)
 
 if TYPE_CHECKING:
+    from memcodec._jobs.public import encode_file, verify
+    from memcodec._jobs.verdict import Verification
     from memcodec._report import Report, measure
     from memcodec._store.arrays import decode, encode
     from memcodec._store.creating import Writer, create
@@ -25,24 +34,30 @@ __all__ = [
     "CorruptError",
     "Error",
     "InputError",
+    "InputWarning",
     "LimitError",
     "Reader",
     "Report",
+    "Verification",
     "VersionError",
     "Writer",
     "create",
     "decode",
     "decode_table",
     "encode",
+    "encode_file",
     "encode_table",
     "find_centre",
     "measure",
     "open",
     "predicted_bits",
+    "verify",
 ]
 
 # Each name loads on first use, so that a program pays only for the libraries that it needs.
 _HOMES = {
+    "_jobs.public": ("encode_file", "verify"),
+    "_jobs.verdict": ("Verification",),
     "_report": ("Report", "measure"),
     "_store.arrays": ("decode", "encode"),
     "_store.creating": ("Writer", "create"),

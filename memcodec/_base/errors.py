@@ -29,3 +29,9 @@ class LimitError(Error):
     """The data is larger than `max_bytes` or than a limit of the format."""
 
     __module__ = "memcodec"
+
+
+class InputWarning(UserWarning):
+    """What was detected in a file, set aside or left out: the command line's notes."""
+
+    __module__ = "memcodec"

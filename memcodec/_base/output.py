@@ -2,41 +2,108 @@
 
 import io
 import os
-import select
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from memcodec._base.wire import Bytes
+
+Path = str | os.PathLike[str]
+
+_MOST_LINKS = 40  # as many as Linux follows
 
 
 def write_all(sink: BinaryIO, data: Bytes) -> None:
     """An unbuffered file may take only a part, and one that does not block may take nothing."""
-    while (written := sink.write(data)) != len(data):
-        if written:
-            data = memoryview(data)[written:]
-        elif written is not None:
-            raise OSError("the output takes no more bytes")
-        elif isinstance(sink, io.RawIOBase):
-            select.select([], [sink], [])
-        else:  # many file-like objects count nothing
-            return
+    while (written := _write_some(sink, data)) < len(data):
+        data = memoryview(data)[written:]
+
+
+def _write_some(sink: BinaryIO, data: Bytes) -> int:
+    try:
+        written: int | None = sink.write(data)
+    except BlockingIOError as full:
+        _wait_for(sink)
+        return getattr(full, "characters_written", 0)
+    if written is None and isinstance(sink, io.RawIOBase):
+        _wait_for(sink)
+        return 0
+    if written == 0 and len(data):
+        raise OSError("the output takes no more bytes")
+    return len(data) if written is None else written  # many file-like objects count nothing
+
+
+def _wait_for(sink: BinaryIO) -> None:
+    import selectors
+
+    with selectors.DefaultSelector() as selector:
+        selector.register(sink, selectors.EVENT_WRITE)
+        selector.select()
+
+
+class _WholeWrites(io.RawIOBase):
+    def __init__(self, sink: BinaryIO) -> None:
+        self._sink = sink
+        self._size = 0
+
+    def write(self, data: Bytes) -> int:  # type: ignore[override]
+        write_all(self._sink, data)
+        self._size += len(data)
+        return len(data)
+
+    def tell(self) -> int:
+        return self._size
+
+    def writable(self) -> bool:
+        return True
+
+    def isatty(self) -> bool:
+        return hasattr(self._sink, "isatty") and self._sink.isatty()
+
+    def fileno(self) -> int:
+        return self._sink.fileno()
+
+
+def whole_writes(sink: BinaryIO) -> BinaryIO:
+    """For writers that never look at what `write` returns, as gzip and pyarrow do not."""
+    return cast(BinaryIO, _WholeWrites(sink))
+
+
+def descriptor_of(path: Path) -> int | None:
+    """The open descriptor that a name such as /dev/stdout or /dev/fd/3 stands for."""
+    name = os.fspath(path)
+    for _ in range(_MOST_LINKS):
+        folder, last = os.path.split(name)
+        if last.isdecimal() and os.path.realpath(folder) == os.path.realpath("/dev/fd"):
+            return int(last)
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
+
+
+def is_stream(path: Path) -> bool:
+    """A pipe, a device or a descriptor: it is written in place, and read only once."""
+    special = os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+    return special or descriptor_of(path) is not None
 
 
 @contextmanager
-def whole_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def whole_file(path: Path) -> Iterator[BinaryIO]:
     """Write beside `path`, and take its name only once every byte is on the disk."""
-    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device has no whole
-        with open(path, "wb") as stream:
-            yield stream
+    if is_stream(path) or os.path.isdir(path):
+        # Opening a descriptor by its name would empty a file that the shell appends to.
+        number = descriptor_of(path)
+        with open(path if number is None else os.dup(number), "wb", buffering=0) as stream:
+            yield whole_writes(stream)
         return
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".memcodec-{os.urandom(6).hex()}.part")
     try:
         with open(draft, "xb") as file:
-            with suppress(OSError):  # a file that is replaced hands on its permissions
-                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            if os.path.exists(target):
+                _inherit(target, draft)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -47,3 +114,28 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         if isinstance(error, OSError) and error.filename == draft:
             raise OSError(error.errno, error.strerror, os.fspath(path)) from None
         raise
+    _sync_folder(os.path.dirname(target))
+
+
+def _inherit(older: str, draft: str) -> None:
+    """A file that is replaced hands on all that this user and this system permit."""
+    status = os.stat(older)
+    for owners in ((-1, status.st_gid), (status.st_uid, -1)):
+        with suppress(OSError, AttributeError):
+            os.chown(draft, *owners)
+    with suppress(OSError):
+        os.chmod(draft, stat.S_IMODE(status.st_mode))
+    with suppress(OSError, AttributeError):
+        for name in os.listxattr(older):  # an access control list is one of these
+            with suppress(OSError):
+                os.setxattr(draft, name, os.getxattr(older, name))
+
+
+def _sync_folder(folder: str) -> None:
+    """Until then, a crash may undo the new name. Not every system can sync a folder."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -4,25 +4,24 @@ import gc
 import io
 import os
 import sys
-from contextlib import suppress
+from contextlib import redirect_stdout
 from importlib import import_module
-from typing import Any
 
 import click
 
 import memcodec
-from memcodec._base.printing import printable
+from memcodec._base.output import whole_writes
 from memcodec._cli.signals import unwind_on_signals
-
-FAILED, UNUSABLE, INTERRUPTED = 1, 2, 130
+from memcodec._cli.status import INTERRUPTED, UNUSABLE, explained
+from memcodec._cli.terminal import Terminal
 
 # Listed here so that `memcodec --help` loads none of them.
 _COMMANDS = {
-    "encode": "Compress a table or an array into a .memc file.",
+    "encode": "Compress tables or arrays into .memc files.",
     "decode": "Write a .memc file as CSV, TSV, Parquet, Arrow or .npy.",
     "verify": "Check that every value comes back as promised.",
     "report": "Show each column's memory centre and what it saves.",
-    "info": "Describe a .memc file, and check it for damage.",
+    "info": "Describe .memc files, and check them for damage.",
 }
 
 
@@ -41,30 +40,35 @@ class _Commands(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(_COMMANDS.items()))
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         """A user's mistake ends in one message and an exit status, never in a traceback."""
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")
+        _prepare_streams(ctx)
         unwind_on_signals(ctx)
         try:
             return super().invoke(ctx)
-        except memcodec.Error as error:
-            status = FAILED if isinstance(error, memcodec.CorruptError) else UNUSABLE
-            message = str(error)
         except BrokenPipeError:  # the reader has all that it wants, as `head` has
-            with suppress(OSError):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(0)
-        except OSError as error:
-            place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-            status, message = UNUSABLE, f"{place}{error.strerror or error}"
+        except (memcodec.Error, OSError) as error:
+            status, message = explained(error)
         except MemoryError:
             status, message = UNUSABLE, "out of memory; pick fewer columns with --columns"
         except KeyboardInterrupt:
             status, message = INTERRUPTED, "interrupted"
-        click.echo(f"Error: {printable(message)}", err=True)
+        Terminal().error(message)
         ctx.exit(status)
+
+
+def _prepare_streams(ctx: click.Context) -> None:
+    """Python's own output loses the rest of a short write, or fails only as the process ends."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    buffer = getattr(sys.stdout, "buffer", None)
+    if isinstance(raw := getattr(buffer, "raw", buffer), io.FileIO):
+        whole = io.TextIOWrapper(
+            whole_writes(raw), sys.stdout.encoding, sys.stdout.errors, write_through=True
+        )
+        ctx.with_resource(redirect_stdout(whole))
 
 
 def _load_libraries() -> None:

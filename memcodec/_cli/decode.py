@@ -6,13 +6,12 @@ import sys
 import click
 
 from memcodec._base.threads import cores
-from memcodec._cli import FAILED
-from memcodec._cli.damage import find_damage, salvaged
-from memcodec._cli.decoded import decoded, with_index
-from memcodec._cli.files import check_output, open_encoded, open_output, reader_of, tracked
 from memcodec._cli.options import columns_option, force_option
+from memcodec._cli.status import FAILED
 from memcodec._cli.terminal import Terminal
-from memcodec._foreign.writing import FORMATS, format_of, write_output
+from memcodec._foreign.writing import FORMATS
+from memcodec._jobs import paths
+from memcodec._jobs.decode import Decoding, decode_file
 
 
 def _rows(_: click.Context, __: click.Parameter, given: str | None) -> slice | None:
@@ -41,6 +40,11 @@ def _rows(_: click.Context, __: click.Parameter, given: str | None) -> slice | N
     help="Only these rows, counted as in a Python slice: from 0, and without STOP.",
 )
 @click.option("--salvage", is_flag=True, help="Write what is intact in a damaged file.")
+@click.option(
+    "--escape-formulas",
+    is_flag=True,
+    help="Text output: put ' before text that a spreadsheet would run as a formula.",
+)
 def decode(
     source: str,
     output: str,
@@ -49,30 +53,16 @@ def decode(
     columns: tuple[str, ...] | None,
     rows: slice | None,
     salvage: bool,
+    escape_formulas: bool,
 ) -> None:
     """Write a .memc file as CSV, TSV, aligned text, Parquet, Arrow IPC or .npy.
 
     A name that ends in .gz is gzipped. Only the chunks that --columns and --rows need are read.
     """
-    text = form in (None, "csv", "tsv", "txt")
-    check_output(output, source, force, binary=not text)
-    if form is None:
-        form = "csv" if output == "-" else format_of(output)
-    elif output.lower().endswith(".gz"):
-        form += ".gz"
-    damaged = False
-    on_screen = output == "-" and sys.stdout.isatty()
-    with Terminal(bar=not on_screen) as terminal, open_encoded(source) as encoded:
-        if salvage:
-            damage = find_damage(encoded, terminal)
-            for line in damage.lines():
-                terminal.note(line)
-            data, damaged = salvaged(damage, columns, rows, terminal), damage.found
-        else:
-            data = decoded(reader_of(encoded), columns, rows)
-        if columns is None and not form.startswith(("parquet", "arrow")):
-            data = with_index(data)
-        with open_output(output) as sink:
-            write_output(sink, form, tracked(data, "Decoding", terminal), cores())
-    if damaged:
+    target = paths.plain_target(output)
+    paths.check_target(target, paths.identities([source]), force)
+    how = Decoding(form, columns, rows, salvage, escape_formulas, cores())
+    with Terminal(bar=not (target == "-" and sys.stdout.isatty())) as terminal:
+        intact = decode_file(source, target, how, terminal)
+    if not intact:
         sys.exit(FAILED)

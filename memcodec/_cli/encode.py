@@ -1,131 +1,93 @@
 """`memcodec encode`."""
 
-import math
-import os
-from collections.abc import Iterator
-from itertools import chain
-from typing import BinaryIO, NamedTuple
+import sys
+from contextlib import closing
 
 import click
-import pyarrow as pa
 
-from memcodec._base.printing import printable
-from memcodec._cli.files import Data, check_output, open_input, open_output, tracked
+from memcodec._base.printing import count, printable
 from memcodec._cli.options import coding_options, columns_option, force_option
-from memcodec._cli.terminal import Terminal, count, print_table
+from memcodec._cli.status import Tally
+from memcodec._cli.terminal import Terminal, bound_of, print_table
 from memcodec._cli.text_options import text_options
-from memcodec._foreign import ArrayInput, Dialect, TableInput
-from memcodec._promise import LOSSLESS, Options, Promise, grid_for
-from memcodec._store.arrays.slabs import write_slabs
-from memcodec._store.tables import TableWriter
-from memcodec._store.tables.buffers import array_bytes
-
-
-class Coded(NamedTuple):
-    """What one column came to."""
-
-    name: str
-    kind: str
-    promise: Promise
-    values: int
-    raw: int  # its bytes in memory
-    size: int
+from memcodec._foreign import Dialect
+from memcodec._jobs import paths
+from memcodec._jobs.each import encode_each
+from memcodec._jobs.encode import Encoded, encode_inputs
+from memcodec._jobs.inputs import Reading
+from memcodec._promise import Options
 
 
 @click.command()
-@click.argument("source", metavar="INPUT")
-@click.option("--output", "-o", metavar="OUT.memc", help="By default, INPUT's name with .memc.")
+@click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
+@click.option(
+    "--output",
+    "-o",
+    metavar="OUT.memc",
+    help="One file for all the inputs. By default, each INPUT's name with .memc.",
+)
 @force_option
 @coding_options
 @columns_option
 @text_options
 def encode(
-    source: str,
+    sources: tuple[str, ...],
     output: str | None,
     force: bool,
     options: Options,
     columns: tuple[str, ...] | None,
     dialect: Dialect,
 ) -> None:
-    """Compress a table or an array into a .memc file.
+    """Compress tables or arrays into .memc files.
 
-    INPUT is CSV, TSV or aligned text, Parquet, Arrow IPC or .npy, gzipped or not; - is standard
-    input. How a text file was saved is detected, and each finding has an option to override it.
+    INPUT is CSV, TSV or aligned text, Parquet, Arrow IPC, .npy or .memc, gzipped or not; a folder
+    stands for its files, and - is standard input. How a text file was saved is detected, and each
+    finding has an option to override it.
     """
-    output = output or _default_output(source)
-    check_output(output, source, force)
-    with (
-        Terminal() as terminal,
-        open_input(source, dialect, columns, terminal) as data,
-        open_output(output) as sink,
-    ):
-        coded, size = write_encoded(sink, tracked(data, "Encoding", terminal), options)
-        if options.promise != LOSSLESS and all(c.promise == LOSSLESS for c in coded):
-            why = "a bound with no column name is for floats alone"
-            if not isinstance(data, TableInput):
-                why = f"that bound leaves {data.dtype.name} values as they are"
-            terminal.note(f"nothing was rounded: {why}")
-    _print_columns(coded, err=output == "-")
-    values = count(
-        coded[0].values if coded else 0, "row" if isinstance(data, TableInput) else "value"
-    )
-    change = f"{data.size / size:.1f} times smaller" if data.size > size else "no smaller"
-    name = "standard output" if output == "-" else printable(output)
-    click.echo(f"{name}: {values}, {data.size:,} -> {size:,} bytes, {change}", err=output == "-")
+    reading = Reading(dialect, columns, options.threads)
+    if not output and paths.are_many(sources):
+        sys.exit(_each(sources, force, options, reading))
+    target = paths.plain_target(output or paths.default_target(sources[0]))
+    with Terminal() as terminal:
+        inputs = paths.inputs_of(sources, terminal.note, target)
+        paths.check_target(target, paths.identities(inputs), force)
+        encoded = encode_inputs(inputs, target, options, reading, terminal)
+    _print_columns(encoded, err=target == "-")
+    click.echo(_summary(target, encoded, len(inputs)), err=target == "-")
 
 
-def _default_output(source: str) -> str:
-    if source == "-":
-        return "-"
-    stem, extension = os.path.splitext(source)
-    if extension.lower() in (".gz", ".bz2", ".xz"):
-        stem, extension = os.path.splitext(stem)
-    return stem + (extension if extension[1:].isdecimal() else "") + ".memc"
+def _each(sources: tuple[str, ...], force: bool, options: Options, reading: Reading) -> int:
+    given = size = 0
+    with Terminal() as terminal:
+        tally, inputs = Tally(terminal.error), paths.inputs_of(sources, terminal.note)
+        with closing(encode_each(inputs, force, options, reading, terminal)) as outcomes:
+            for path, encoded in tally.successes(outcomes):
+                terminal.say(_summary(paths.default_target(path), encoded))
+                given, size = given + encoded.given, size + encoded.size
+    click.echo(tally.summary("encoded") + (f"; {_change(given, size)}" if size else ""))
+    return tally.status
 
 
-def write_encoded(sink: BinaryIO, data: Data, options: Options) -> tuple[list[Coded], int]:
-    """What each column came to, and the size of the whole."""
-    if isinstance(data, ArrayInput):
-        common, values = options.for_array(), math.prod(data.shape)
-        size = write_slabs(sink, data.dtype, data.shape, data.slabs(), common)
-        grid = grid_for(data.dtype, common.promise)
-        promise = common.promise if grid.step or grid.whole_step else LOSSLESS
-        raw = values * data.dtype.itemsize
-        return [Coded("value", data.dtype.name, promise, values, raw, size)], size
-    raws = [0] * len(data.schema)
-
-    def measured() -> Iterator[pa.RecordBatch]:
-        for batch in data.batches():
-            raws[:] = (raw + array_bytes(c) for raw, c in zip(raws, batch.columns, strict=True))
-            yield batch
-
-    writer = TableWriter(sink, data.schema, options, data.rows)
-    writer.write_batches(measured())
-    writer.finish()
-    facts = zip(data.schema, writer.description.promises, raws, writer.sizes, strict=True)
-    coded = [
-        Coded(field.name, type_name(field.type), promise, writer.file.rows, raw, size)
-        for field, promise, raw, size in facts
-    ]
-    return coded, writer.file.size
+def _summary(target: str, encoded: Encoded, files: int = 1) -> str:
+    name = "standard output" if target == "-" else printable(target)
+    length = count(encoded.length, encoded.unit) + f" from {files:,} files" * (files > 1)
+    return f"{name}: {length}, {_change(encoded.given, encoded.size)}"
 
 
-def type_name(kind: pa.DataType) -> str:
-    if pa.types.is_floating(kind):
-        return f"float{kind.bit_width}"
-    return "dictionary" if pa.types.is_dictionary(kind) else str(kind).replace(", tz=", ", ")
+def _change(given: int, size: int) -> str:
+    ratio = f"{given / size:.1f} times smaller" if given > size else "no smaller"
+    return f"{given:,} -> {size:,} bytes, {ratio}"
 
 
-def _print_columns(coded: list[Coded], err: bool) -> None:
+def _print_columns(encoded: Encoded, err: bool) -> None:
     rows = (
         [
             column.name,
             column.kind,
-            str(column.promise).removeprefix("accuracy ").replace("_", " "),
-            f"{8 * column.size / column.values:.2f}" if column.values else "-",
+            bound_of(column.promise),
+            f"{8 * column.size / encoded.length:.2f}" if encoded.length else "-",
             f"{1 - column.size / column.raw:.1%}" if column.raw else "-",
         ]
-        for column in coded
+        for column in encoded.columns
     )
-    heading = ["column", "type", "accuracy", "bits/value", "saving"]
-    print_table(list(chain([heading], rows)), "<<<>>", err)
+    print_table([["column", "type", "accuracy", "bits/value", "saving"], *rows], "<<<>>", err)

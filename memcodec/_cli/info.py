@@ -2,123 +2,85 @@
 
 import json
 import sys
-from typing import Any
 
 import click
 
-from memcodec._base.printing import printable
-from memcodec._cli import FAILED
-from memcodec._cli.damage import Damage, find_damage
-from memcodec._cli.encode import type_name
-from memcodec._cli.files import open_encoded, reader_of
-from memcodec._cli.terminal import Terminal, count, print_table
-from memcodec._container import VERSION
-from memcodec._foreign.text.aside import METADATA_KEY, shorten
-from memcodec._promise import Promise
-from memcodec._store.arrays import ArrayReader
-from memcodec._store.tables import TableReader
+from memcodec._base.printing import count, printable
+from memcodec._base.threads import cores
+from memcodec._cli.status import FAILED, Tally
+from memcodec._cli.terminal import Terminal, bound_of, print_table
+from memcodec._foreign.text.aside import shorten
+from memcodec._jobs import paths
+from memcodec._jobs.inspect import Column, Inspection, inspect_each, inspect_file
 
 _LINES_SHOWN = 20
 
 
 @click.command()
-@click.argument("source", metavar="FILE.memc")
+@click.argument("sources", metavar="FILE.memc...", nargs=-1, required=True)
 @click.option("--check", is_flag=True, help="Decode every chunk, and name the damaged ones.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def info(source: str, check: bool, as_json: bool) -> None:
-    """Describe a .memc file. Without --check, only its header and its index are read."""
-    with Terminal() as terminal, open_encoded(source) as encoded:
-        damage = find_damage(encoded, terminal) if check else None
-        facts = _facts(damage.reader if damage else reader_of(encoded))
+@click.option("--json", "as_json", is_flag=True, help="Print a JSON object; for many, a list.")
+def info(sources: tuple[str, ...], check: bool, as_json: bool) -> None:
+    """Describe .memc files, or a folder's. Without --check, only header and index are read."""
+    if paths.are_many(sources):
+        sys.exit(_each(sources, check, as_json))
+    with Terminal() as terminal:
+        found = inspect_file(sources[0], check, cores(), terminal)
     if as_json:
-        click.echo(json.dumps(facts | (_findings(damage) if damage else {}), indent=2))
+        click.echo(json.dumps(found.to_dict(), indent=2))
     else:
-        _print(source, facts, damage)
-    if damage and damage.found:
+        _print(sources[0], found)
+    if found.damaged:
         sys.exit(FAILED)
 
 
-def _facts(reader: ArrayReader | TableReader) -> dict[str, Any]:
-    file = reader.file
-    facts: dict[str, Any] = {
-        "kind": "table" if isinstance(reader, TableReader) else "array",
-        "version": VERSION,
-        "level": reader.description.level,
-        "bytes": file.source.size,
-        "chunks": len(file.groups) * file.header.columns,
-    }
-    if isinstance(reader, ArrayReader):
-        about = reader.description
-        facts |= {"dtype": str(reader.dtype), "shape": reader.shape, "masked": about.columns > 1}
-        return facts | _cost(about.promise, file.source.size, reader.size)
-    columns = []
-    for n, field in enumerate(reader.schema):
-        size = sum(place.size for group in file.groups if (place := group.places[n]))
-        cost = _cost(reader.description.promises[n], size, file.rows)
-        columns.append({"name": field.name, "type": type_name(field.type), **cost})
-    return facts | {"rows": file.rows, "columns": columns, "set_aside": _set_aside(reader)}
-
-
-def _cost(promise: Promise, size: int, values: int) -> dict[str, Any]:
-    return {
-        "bytes": size,
-        "accuracy": promise.amount if promise.kind == "accuracy" else None,
-        "max_error": promise.amount if promise.kind == "max_error" else None,
-        "bits_per_value": 8 * size / values if values else None,
-    }
-
-
-def _set_aside(reader: TableReader) -> list[dict[str, Any]]:
-    """Anyone may have written the metadata, so what is not a list of lines counts as none."""
-    try:
-        lines = json.loads((reader.schema.metadata or {}).get(METADATA_KEY, b"[]"))
-        return [
-            {"line": int(x["line"]), "kind": str(x["kind"]), "text": str(x["text"])} for x in lines
-        ]
-    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
-        return []
-
-
-def _findings(damage: Damage) -> dict[str, Any]:
-    groups = damage.reader.file.groups
-    chunks = [
-        {"chunk": n, "column": column, "start": groups[n].start, "stop": sum(groups[n][:2])}
-        for n, column in damage.chunks
-    ]
-    return {"intact": not damage.found, "damaged": chunks, "faults": list(damage.lines())}
-
-
-def _print(source: str, facts: dict[str, Any], damage: Damage | None) -> None:
-    if facts["kind"] == "table":
-        columns = facts["columns"]
-        what = f"table of {count(facts['rows'], 'row')} and {count(len(columns), 'column')}"
+def _each(sources: tuple[str, ...], check: bool, as_json: bool) -> int:
+    objects, size = [], 0
+    with Terminal() as terminal:
+        tally = Tally(terminal.error)
+        for path, found in tally.successes(inspect_each(sources, check, cores(), terminal)):
+            size += found.size
+            if found.damaged:
+                tally.fail(path)
+            if as_json:
+                objects.append({"file": path} | found.to_dict())
+            else:
+                terminal.clear()
+                _print(path, found)
+                click.echo()
+    if as_json:
+        click.echo(json.dumps(objects, indent=2))
     else:
-        columns = [{"name": "value", "type": facts["dtype"], **facts}]
-        what = f"{'masked ' * facts['masked']}array of shape {facts['shape']}"
-    click.echo(f"{printable(source)}: {what}")
+        click.echo(f"{tally.summary('intact' if check else 'described')}; {size:,} bytes")
+    return tally.status
+
+
+def _print(path: str, found: Inspection) -> None:
+    if found.is_table:
+        what = f"table of {count(found.shape[0], 'row')} and {count(found.shape[1], 'column')}"
+    else:
+        what = f"{'masked ' if found.masked else ''}array of shape {found.shape}"
+    click.echo(f"{printable(path)}: {what}")
     click.echo(
-        f"{facts['bytes']:,} bytes in {count(facts['chunks'], 'chunk')}, "
-        f"level {facts['level']}, format version {facts['version']}"
+        f"{found.size:,} bytes in {count(found.chunks, 'chunk')}, "
+        f"level {found.level}, format version {found.version}"
     )
     heading = ["column", "type", "accuracy", "bytes", "bits/value"]
-    print_table([heading, *map(_row, columns)], "<<<>>")
-    lines = facts.get("set_aside", [])
-    for line in lines[:_LINES_SHOWN]:
-        role = printable(line["kind"])
-        click.echo(f"set aside, line {line['line']} ({role}): {shorten(line['text'])}")
-    if len(lines) > _LINES_SHOWN:
-        click.echo(f"and {count(len(lines) - _LINES_SHOWN, 'more line')}, which --json shows")
-    if damage and damage.found:
-        for fault in damage.lines():
+    print_table([heading, *map(_row, found.columns)], "<<<>>")
+    for line in found.set_aside[:_LINES_SHOWN]:
+        place = f"line {line['line']}" + (f" of {line['file']}" if "file" in line else "")
+        click.echo(printable(f"set aside, {place} ({line['kind']}): {shorten(line['text'])}"))
+    if (more := len(found.set_aside) - _LINES_SHOWN) > 0:
+        click.echo(f"and {count(more, 'more line')}, which --json shows")
+    if found.damage:
+        for fault in found.damage.lines():
             click.echo(printable(fault))
-        click.echo("DAMAGED: `memcodec decode --salvage` recovers the intact chunks")
-    elif damage:
-        click.echo("OK: every chunk is intact")
+        if found.damaged:
+            click.echo("DAMAGED: `memcodec decode --salvage` recovers the intact chunks")
+        else:
+            click.echo("OK: every chunk is intact")
 
 
-def _row(column: dict[str, Any]) -> list[str]:
-    bound = "lossless"
-    if amount := column["accuracy"] or column["max_error"]:
-        bound = "max error " * bool(column["max_error"]) + repr(amount).removesuffix(".0")
-    bits = "-" if column["bits_per_value"] is None else f"{column['bits_per_value']:.2f}"
-    return [column["name"], column["type"], bound, f"{column['bytes']:,}", bits]
+def _row(column: Column) -> list[str]:
+    bits = "-" if column.bits_per_value is None else f"{column.bits_per_value:.2f}"
+    return [column.name, column.kind, bound_of(column.promise), f"{column.size:,}", bits]

@@ -3,14 +3,14 @@
 import csv
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any
+from inspect import signature
 
 import click
 
 from memcodec._base.threads import cores
 from memcodec._promise import CENTRES, LEVELS, check_options
 
-Command = Callable[..., Any]
+Command = Callable[..., None]
 
 
 def listed_names(
@@ -41,27 +41,46 @@ def _bounds(_: click.Context, __: click.Parameter, given: Sequence[str]) -> dict
     return bounds
 
 
+def _centre(_: click.Context, __: click.Parameter, given: str) -> str | float:
+    try:
+        return float(given)
+    except ValueError:
+        return given
+
+
 columns_option = click.option(
     "--columns", metavar="A,B", multiple=True, callback=listed_names, help="Only these columns."
 )
 force_option = click.option("--force", "-f", is_flag=True, help="Replace an existing output file.")
-accuracy_option = click.option(
+
+
+def _bound_option(*flags: str, amount: str, help: str) -> Callable[[Command], Command]:
+    return click.option(
+        *flags, metavar=f"[COLUMN=]{amount}", multiple=True, callback=_bounds, help=help
+    )
+
+
+accuracy_option = _bound_option(
     "--accuracy",
     "-a",
-    metavar="[COLUMN=]H",
-    multiple=True,
-    callback=_bounds,
+    amount="H",
     help="Round the float columns, or the one named, to multiples of H. May be repeated.",
 )
 
+# Each is the argument of its name in `check_options`.
 _CODING = (
     accuracy_option,
-    click.option(
+    _bound_option(
         "--max-error",
-        metavar="[COLUMN=]E",
+        amount="E",
+        help="Instead, keep each error at most E. With no bound, nothing is lost.",
+    ),
+    click.option(
+        "--exact",
+        metavar="A,B",
         multiple=True,
-        callback=_bounds,
-        help="Instead, keep each error at most E. With neither, nothing is lost.",
+        callback=lambda ctx, option, given: listed_names(ctx, option, given) or (),
+        help="Columns that a bound with no name leaves alone.",
     ),
     click.option(
         "--keep",
@@ -75,6 +94,7 @@ _CODING = (
         "--centre",
         metavar="C",
         default="memory",
+        callback=_centre,
         help=f"The origin of the plain level: a number, or one of {', '.join(CENTRES)}.",
     ),
 )
@@ -88,16 +108,10 @@ def coding_options(command: Command) -> Command:
     """Gives the command `options`, an Options."""
 
     @functools.wraps(command)
-    def checked(
-        accuracy: Any, max_error: Any, keep: Any, level: str, centre: str, **rest: Any
-    ) -> Any:
-        try:
-            origin: str | float = float(centre)
-        except ValueError:
-            origin = centre
-        options = check_options(
-            accuracy, max_error=max_error, level=level, centre=origin, keep=keep, threads=cores()
-        )
-        return command(options=options, **rest)
+    def checked(**given: object) -> None:
+        coding = {
+            name: given.pop(name) for name in signature(check_options).parameters if name in given
+        }
+        command(options=check_options(**coding, threads=cores()), **given)
 
     return with_options(_CODING, checked)

@@ -3,8 +3,8 @@
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import click
 
@@ -31,7 +31,9 @@ def _stop(number: int, _: object) -> None:
     raise _Stopped(number)
 
 
-def _signal_again(usual_hook: Any, lost: Any) -> None:
+def _signal_again(
+    usual_hook: Callable[["sys.UnraisableHookArgs"], object], lost: "sys.UnraisableHookArgs"
+) -> None:
     """Python drops an exception that is raised inside a finalizer, and with it the signal."""
     if isinstance(lost.exc_value, _Stopped | KeyboardInterrupt):
         number = getattr(lost.exc_value, "number", signal.SIGINT)

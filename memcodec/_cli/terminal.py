@@ -2,11 +2,14 @@
 
 import sys
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 import click
 
 from memcodec._base.printing import printable, width_of
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _LONGEST_NAME = 32
 
@@ -15,20 +18,23 @@ def print_table(rows: Sequence[Sequence[str]], align: str, err: bool = False) ->
     """`align` has "<" or ">" for each column. The first row is the heading."""
     cells = [[_clipped(printable(cell)) for cell in row] for row in rows]
     widths = [max(map(width_of, column)) for column in zip(*cells, strict=True)]
+    lines = []
     for row in cells:
         pads = [" " * (width - width_of(cell)) for cell, width in zip(row, widths, strict=True)]
         parts = (
             c + p if side == "<" else p + c for c, p, side in zip(row, pads, align, strict=True)
         )
-        click.echo("  ".join(parts).rstrip(), err=err)
+        lines.append("  ".join(parts).rstrip())
+    click.echo("\n".join(lines), err=err)
 
 
 def _clipped(cell: str) -> str:
     return cell if len(cell) <= _LONGEST_NAME else cell[: _LONGEST_NAME - 3] + "..."
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+def bound_of(promise: object) -> str:
+    """For a column headed "accuracy"."""
+    return str(promise).removeprefix("accuracy ").replace("_", " ")
 
 
 class Terminal:
@@ -36,11 +42,19 @@ class Terminal:
 
     def __init__(self, bar: bool = True) -> None:
         self._wanted = bar and sys.stderr.isatty()
-        self._bar: Any = None
+        self._bar: Progress | None = None
 
     def note(self, message: str) -> None:
         self.clear()
         click.echo(f"Note: {printable(message)}", err=True)
+
+    def error(self, message: str) -> None:
+        self.clear()
+        click.echo(f"Error: {printable(message)}", err=True)
+
+    def say(self, line: str) -> None:
+        self.clear()
+        click.echo(line)
 
     def progress(self, task: str, fraction: float | None) -> None:
         """With no fraction, the bar only shows that work goes on."""

@@ -5,6 +5,7 @@ import re
 from memcodec._base.errors import InputError
 
 HEAD = 4096
+MEMCODEC = rb"MEMC[\x00-\x08]"
 
 _READ = {
     rb"\x1f\x8b": "gzip",
@@ -14,6 +15,7 @@ _READ = {
     rb"ARROW1\x00\x00": "arrow",
     rb"\xff\xff\xff\xff": "arrow stream",
     rb"\x93NUMPY": "npy",
+    MEMCODEC: "memcodec",
 }
 
 _SAVE = "save the sheet as CSV and pass that"
@@ -21,7 +23,6 @@ _EXPORT = "export its table as CSV or Parquet and pass that"
 _UNPACK = "unpack it and pass the file inside"
 _MARK = rb"(?:\xef\xbb\xbf)?\s*"
 _REFUSED = {
-    rb"MEMC[\x00-\x08]": "a memcodec file already; `memcodec decode` or `memcodec info` reads it",
     rb"PK\x03\x04.*(?:\[Content_Types\]\.xml|xl/|docProps/)": f"an Excel workbook; {_SAVE}",
     rb"PK\x03\x04.*opendocument": f"an OpenDocument workbook; {_SAVE}",
     rb"PK\x03\x04.{26}[^\x00]{1,200}\.npy": f"a NumPy .npz archive; {_UNPACK}",

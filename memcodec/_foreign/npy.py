@@ -14,8 +14,11 @@ from numpy.lib import format as npy_format
 
 from memcodec._base.errors import InputError
 from memcodec._base.types import Array, DType
-from memcodec._foreign.inputs import BATCH_BYTES, ArrayInput, TableInput
+from memcodec._foreign.inputs import BATCH_BYTES, FEWEST_ROWS, MOST_BYTES, ArrayInput, TableInput
 from memcodec._store.tables.names import pick_columns
+
+_BEFORE_TEXT = 12  # the magic, the version and the header's length
+_LONGEST_HEADER = 2**23  # 128 bytes for each of the most columns that a table may have
 
 
 def read_npy(file: BinaryIO, columns: Sequence[str] | None) -> ArrayInput | TableInput:
@@ -44,37 +47,49 @@ def read_npy(file: BinaryIO, columns: Sequence[str] | None) -> ArrayInput | Tabl
 
 
 def write_npy(sink: BinaryIO, array: ArrayInput) -> None:
-    header = {"descr": npy_format.dtype_to_descr(array.dtype), "fortran_order": False}
-    start = io.BytesIO()
-    try:
-        npy_format.write_array_header_1_0(start, {**header, "shape": array.shape})
-    except ValueError:
-        raise InputError("a .npy header cannot hold these column names; write .parquet") from None
-    sink.write(start.getvalue())
+    sink.write(_header(array))
     for slab in array.slabs():
         if isinstance(slab, np.ma.MaskedArray) and np.ma.is_masked(slab):
             raise InputError("a .npy file cannot hold the array's mask; write .parquet or .csv")
         sink.write(np.ascontiguousarray(slab, array.dtype).view(np.uint8).data)
 
 
+def _header(array: ArrayInput) -> bytes:
+    """NumPy has no public writer for version 3, the only one whose names are in UTF-8."""
+    descr = npy_format.dtype_to_descr(array.dtype)
+    about = {"descr": descr, "fortran_order": False, "shape": array.shape}
+    start = io.BytesIO()
+    try:
+        npy_format.write_array_header_1_0(start, about)
+    except ValueError:  # the names are too many, or not Latin-1
+        text = repr(about).encode()
+        text += b" " * (-(_BEFORE_TEXT + len(text) + 1) % npy_format.ARRAY_ALIGN) + b"\n"
+        return npy_format.magic(3, 0) + len(text).to_bytes(4, "little") + text
+    return start.getvalue()
+
+
 def _read_header(file: BinaryIO) -> tuple[tuple[int, ...], bool, DType]:
     try:
         version = npy_format.read_magic(file)
+        if version == (3, 0):  # version 2 in UTF-8, and NumPy has no public reader for it
+            text = file.read(min(int.from_bytes(file.read(4), "little"), _LONGEST_HEADER))
+            text = text.decode().encode("ascii", "backslashreplace")
+            file = io.BytesIO(len(text).to_bytes(4, "little") + text)
+        read = npy_format.read_array_header_2_0
         if version == (1, 0):
-            shape, fortran, dtype = npy_format.read_array_header_1_0(file)
-        else:
-            shape, fortran, dtype = npy_format.read_array_header_2_0(file)
-        if version == (3, 0) and dtype.names:  # the same header, but in UTF-8
-            dtype.names = tuple(name.encode("latin-1").decode() for name in dtype.names)
+            read = npy_format.read_array_header_1_0
+        shape, fortran, dtype = read(file, max_header_size=_LONGEST_HEADER)
         if min(shape, default=0) < 0:
             raise ValueError("a negative length")
-    except (ValueError, SyntaxError, TypeError, TokenError) as error:
+    except (ValueError, SyntaxError, TypeError, TokenError, RecursionError, MemoryError) as error:
         raise InputError(f"its .npy header is damaged ({error}); save the array again") from None
     return shape, fortran, dtype
 
 
 def _slabs(array: Array, pages: mmap.mmap) -> Iterator[Array]:
     rows = BATCH_BYTES // (array.nbytes // len(array))
+    if array.dtype.names:
+        rows = max(rows, min(FEWEST_ROWS, MOST_BYTES // array.itemsize))
     if not rows and array.ndim > 1:
         for row in array:
             yield from _slabs(row, pages)
@@ -89,7 +104,7 @@ def _slabs(array: Array, pages: mmap.mmap) -> Iterator[Array]:
 def _copy(part: Array, out: Array, pages: mmap.mmap) -> None:
     """In Fortran order a few rows touch the whole file, so pages are given back on the way."""
     spans = [(length - 1) * stride for length, stride in zip(part.shape, part.strides, strict=True)]
-    if sum(spans) > 2 * BATCH_BYTES:
+    if part.size > 1 and sum(spans) > 2 * BATCH_BYTES:
         axis = spans.index(max(spans))
         for halves in zip(np.array_split(part, 2, axis), np.array_split(out, 2, axis), strict=True):
             _copy(*halves, pages)

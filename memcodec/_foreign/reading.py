@@ -5,20 +5,29 @@ import shutil
 import sys
 import tempfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO, cast
 
 import pyarrow as pa
 
-from memcodec._base.errors import InputError
-from memcodec._foreign import kinds
-from memcodec._foreign.inputs import ArrayInput, Listener, TableInput
+from memcodec._base.errors import Error, InputError
+from memcodec._base.types import Array
+from memcodec._foreign.inputs import (
+    FEWEST_ROWS,
+    MOST_BYTES,
+    Data,
+    Listener,
+    Note,
+    TableInput,
+    with_pieces,
+)
+from memcodec._foreign.kinds import HEAD, identify
+from memcodec._foreign.nested import holds
 from memcodec._foreign.text.dialect import Dialect
-
-T = TypeVar("T")
 
 _COMPRESSIONS = ("gzip", "bz2", "lzma")  # each the name of the module that undoes it
 _PIECE = 2**21
@@ -31,18 +40,30 @@ def read_input(
     columns: Sequence[str] | None,
     listener: Listener,
     threads: int = 1,
-) -> Iterator[TableInput | ArrayInput]:
-    """The table or array in a file, "-" being standard input. Every fault is an InputError."""
+) -> Iterator[Data]:
+    """The table or array in a file, "-" being standard input. Every fault names the file."""
     name = "standard input" if path == "-" else path
     with ExitStack() as stack:
         with _faults(name):
             file = _seekable(path, stack)
             size = os.fstat(file.fileno()).st_size
-            found = _read(file, stack, dialect, columns, listener, threads)
-        if isinstance(found, TableInput):
-            yield replace(found, size=size, batches=_guarded(name, found.batches))
-        else:
-            yield replace(found, size=size, slabs=_guarded(name, found.slabs))
+
+        def read(dialect: Dialect, note: Note) -> Data:
+            with _faults(name):
+                found = _read(file, stack, dialect, columns, note, listener.progress, threads)
+            found = replace(found, size=size, name=name)
+            if isinstance(found, TableInput) and not found.typed:
+                found = replace(found, as_typed=as_typed)
+            return with_pieces(found, partial(_guarded, found))
+
+        def as_typed(names: Collection[str]) -> TableInput:
+            return cast(TableInput, read(with_text(dialect, names), lambda _: None))
+
+        yield read(dialect, listener.note)
+
+
+def with_text(dialect: Dialect, names: Collection[str]) -> Dialect:
+    return dialect._replace(text=(*dialect.text, *names))
 
 
 def _read(
@@ -50,14 +71,16 @@ def _read(
     stack: ExitStack,
     dialect: Dialect,
     columns: Sequence[str] | None,
-    listener: Listener,
+    note: Note,
+    progress: Callable[[str, float], None],
     threads: int,
-) -> TableInput | ArrayInput:
+) -> Data:
     compression = None
-    kind = kinds.identify(file.read(kinds.HEAD))
+    file.seek(0)
+    kind = identify(file.read(HEAD))
     if kind in _COMPRESSIONS:
         compression = kind
-        kind = kinds.identify(next(_pieces(file, compression), b"")[: kinds.HEAD])
+        kind = identify(next(_pieces(file, compression), b"")[:HEAD])
     if kind in _COMPRESSIONS:
         raise InputError("it is compressed twice; unpack it once and pass the result")
     if kind == "text":
@@ -66,23 +89,38 @@ def _read(
         size = os.fstat(file.fileno()).st_size
 
         def report() -> None:
-            listener.progress("Reading", file.tell() / size)
+            progress("Reading", file.tell() / size)
 
-        pieces = lambda: _pieces(file, compression)  # noqa: E731
-        return read_text(pieces, dialect, columns, listener.note, report, threads)
+        pieces = partial(_pieces, file, compression)
+        return read_text(pieces, dialect, columns, note, report, threads)
     if dialect != Dialect():
-        listener.note(f"the options for text files do not apply to this {kind} file")
+        note(f"the options for text files do not apply to this {kind} file")
     if compression:
         packed, file = file, stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         file.writelines(_pieces(packed, compression))
     file.seek(0)
+    return _read_binary(file, kind, columns, note, threads)
+
+
+def _read_binary(
+    file: BinaryIO, kind: str, columns: Sequence[str] | None, note: Note, threads: int
+) -> Data:
+    """Each kind's module is loaded only when such a file is met."""
     if kind == "npy":
         from memcodec._foreign.npy import read_npy
 
         return read_npy(file, columns)
-    from memcodec._foreign.columnar import read_arrow, read_parquet
+    if kind == "parquet":
+        from memcodec._foreign.parquet import read_parquet
 
-    return read_parquet(file, columns) if kind == "parquet" else read_arrow(file, kind, columns)
+        return read_parquet(file, columns, note)
+    if kind == "memcodec":
+        from memcodec._foreign.encoded import read_encoded
+
+        return read_encoded(file, columns, threads)
+    from memcodec._foreign.arrow import read_arrow
+
+    return read_arrow(file, kind, columns)
 
 
 def _seekable(path: str, stack: ExitStack) -> BinaryIO:
@@ -115,20 +153,50 @@ def _pieces(file: BinaryIO, compression: str | None) -> Iterator[bytes]:
         ) from None
 
 
-def _guarded(name: str, items: Callable[[], Iterator[T]]) -> Callable[[], Iterator[T]]:
-    def guarded() -> Iterator[T]:
-        with _faults(name):
-            yield from items()
+def _guarded(data: Data) -> Iterator[pa.RecordBatch | Array]:
+    with _faults(data.name):
+        yield from _thickened(data) if isinstance(data, TableInput) else data.slabs()
 
-    return guarded
+
+def _thickened(table: TableInput) -> Iterator[pa.RecordBatch]:
+    """Thin batches joined, unless that would merge their dictionaries."""
+    if any(holds(kind, pa.types.is_dictionary) for kind in table.schema.types):
+        yield from table.batches()
+        return
+    waiting, rows, size = [], 0, 0
+    for batch in table.batches():
+        waiting.append(batch)
+        rows, size = rows + len(batch), size + batch.get_total_buffer_size()
+        if rows >= FEWEST_ROWS or size >= MOST_BYTES:
+            yield from _joined(waiting)
+            waiting, rows, size = [], 0, 0
+    yield from _joined(waiting)
+
+
+def _joined(batches: list[pa.RecordBatch]) -> list[pa.RecordBatch]:
+    if len(batches) < 2 or not batches[0].num_columns:
+        return batches
+    return pa.Table.from_batches(batches).combine_chunks().to_batches()
+
+
+@contextmanager
+def blaming(name: str, errors: tuple[type[Error], ...] = (Error,)) -> Iterator[None]:
+    """Puts a file's name before an error's message, unless another file has been blamed."""
+    try:
+        yield
+    except errors as error:
+        if hasattr(error, "_blamed") or not name:
+            raise
+        blamed = type(error)(f"{name}: {error}")
+        vars(blamed)["_blamed"] = name
+        raise blamed from None
 
 
 @contextmanager
 def _faults(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except (OSError, pa.ArrowException, UnicodeDecodeError) as error:
-        cause = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
-        raise InputError(f"{name}: cannot be read: {cause}") from None
+    with blaming(name):
+        try:
+            yield
+        except (OSError, pa.ArrowException, UnicodeDecodeError) as error:
+            cause = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
+            raise InputError(f"cannot be read: {cause}") from None

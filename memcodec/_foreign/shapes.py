@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from memcodec._base.errors import InputError
 from memcodec._base.types import Array, DType
-from memcodec._foreign.inputs import ArrayInput, TableInput
+from memcodec._foreign.inputs import FEWEST_ROWS, MOST_BYTES, ArrayInput, TableInput, joined_slabs
 from memcodec._store.tables.buffers import (
     from_values,
     present_in,
@@ -33,12 +32,14 @@ def as_table(array: ArrayInput) -> TableInput:
 
     def batches() -> Iterator[pa.RecordBatch]:
         rest = np.empty(0, array.dtype)
-        join: Any = np.ma.concatenate
         for slab in array.slabs():
-            slab = join([rest, slab]) if rest.size else slab
-            whole = slab.size - slab.size % width
-            rest = slab[whole:]
-            yield batch(slab[:whole])
+            rest = joined_slabs([rest, slab]) if rest.size else slab
+            if rest.size >= FEWEST_ROWS * width or rest.nbytes >= MOST_BYTES:
+                whole = rest.size - rest.size % width
+                yield batch(rest[:whole])
+                rest = rest[whole:]
+        if rest.size:
+            yield batch(rest)
 
     schema = batch(np.empty(0, array.dtype)).schema
     return TableInput(schema, math.prod(array.shape[:1]), batches)

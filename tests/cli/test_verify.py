@@ -1,5 +1,6 @@
 """verify passes what was promised and finds the first value that was not."""
 
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import memcodec
-from memcodec._cli.judge import Judge
+from memcodec._jobs.judge import Judge
 from memcodec._promise import Promise
 
 
@@ -105,3 +106,52 @@ def test_whole_floats_verify_against_the_text_that_they_print_as(run):
     for cells in ("1\n3", f"1\n{2**60 + 1}"):
         Path("back.csv").write_text(f"v\n{cells}\n")
         assert "FAILED" in run("verify back.csv whole.memc", status=1).stdout
+
+
+RANDOM = np.random.default_rng(0)
+PRINTED = {
+    "float32": np.append(RANDOM.integers(0, 2**32, 999, "u4").view("f4"), np.float32(7.038531e-26)),
+    "float16": np.arange(2**16, dtype="u2").view("f2"),
+    "whole float32": np.float32([1, 2**24 + 2, 1e12]),
+    "nan": np.array([-np.nan, 1.5]),
+    "zero": np.array([-0.0, 1.0]),
+    "int8": pa.array([-128, None], pa.int8()),
+    "uint64": np.uint64([0, 7]),
+    "digits": ["1.50", "2", None],
+    "category": pa.array(["1", "2"]).dictionary_encode(),
+    "large": pa.array(["a", ""], pa.large_string()),
+    "nulls": pa.nulls(2, pa.float32()),
+    "zoned": pa.array([1000, None], pa.timestamp("ms", "Asia/Tokyo")),
+    "date64": pa.array([86_400_000], pa.date64()),
+    "time": pa.array([61_000_001], pa.time64("us")),
+    "duration": pa.array([5], pa.duration("s")),
+    "decimal": pa.array([Decimal("1.50")]),
+    "list": [[1.5], None],
+}
+
+
+@pytest.mark.parametrize("kind", PRINTED)
+def test_any_column_verifies_against_the_text_that_it_prints_as(run, kind):
+    table = {"row": np.arange(len(PRINTED[kind])), "v": PRINTED[kind]}
+    Path("t.memc").write_bytes(memcodec.encode_table(table))
+    run("decode t.memc -o t.csv")
+    run("verify t.csv t.memc")
+
+
+@pytest.mark.parametrize(
+    ("cell", "status"),
+    [("0.1", 0), ("0.100000001", 0), ("0.10000000149011612", 0), ("0.1000000001", 1), ("0.2", 1)],
+)
+def test_text_passes_for_a_float32_only_if_it_is_one(run, cell, status):
+    Path("a.memc").write_bytes(memcodec.encode(np.float32([0.1])))
+    Path("a.csv").write_text(f"value\n{cell}\n")
+    run("verify a.csv a.memc", status)
+
+
+def test_exact_sets_a_column_apart_from_a_bare_bound(run):
+    Path("t.csv").write_text("lat,temp\n50.9375,7.26\n")
+    run("encode t.csv -a 0.5 --exact lat")
+    assert run("decode t.memc").stdout == "lat,temp\n50.9375,7.5\n"
+    run("verify t.csv t.memc --exact lat")
+    run("verify t.csv t.memc -a 0.5 --exact lat")
+    assert "7.26 came back as 7.5" in run("verify t.csv t.memc --exact temp", status=1).stdout

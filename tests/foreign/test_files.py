@@ -13,8 +13,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from memcodec import InputError
-from memcodec._foreign import ArrayInput, TableInput, npy
+from memcodec._foreign import ArrayInput, Dialect, TableInput, npy, read_input
 from memcodec._foreign.writing import format_of, write_output
+from memcodec._jobs.listening import Notes
 
 TABLE = pa.table(
     {
@@ -40,7 +41,7 @@ def written(data, form):
     elif isinstance(data, np.ndarray):
         data = ArrayInput(data.dtype, data.shape, np.array_split(data.ravel(), 3).copy)
     sink = io.BytesIO()
-    write_output(sink, form, data, threads=2)
+    write_output(sink, form, data, lambda _: None, threads=2)
     return sink.getvalue()
 
 
@@ -178,7 +179,6 @@ def test_npy_takes_nulls_only_where_it_has_a_value_for_them():
         (b'[{"a": 1}]', "JSON"),
         (gzip.compress(b'{"a": 1}\n'), "JSON"),
         (b"<!DOCTYPE html>", "HTML"),
-        (b"MEMC\x01", "memcodec decode"),
         (np.arange(100.0).tobytes(), "binary data"),
         (saved(np.array([{}]), allow_pickle=True), "pickled"),
         (saved(np.arange(9))[:-1], "cut short"),
@@ -201,3 +201,26 @@ def test_the_name_tells_the_output_format():
     ]
     with pytest.raises(InputError, match="--format"):
         format_of("a.xlsx")
+
+
+@pytest.mark.filterwarnings("ignore:Stored array in format")
+@pytest.mark.parametrize(
+    "names",
+    [[f"sensor {n}" for n in range(count)] for count in (600, 5000)] + [["Δt", "é\\u", "😀'"]],
+)
+def test_npy_takes_any_number_of_fields_by_any_name(read, names):
+    records = np.arange(2.0 * len(names)).view([(name, "f8") for name in names])
+    table = read(saved(records)).table
+    assert (table.column_names, table[-1].to_pylist()) == (names, records[names[-1]].tolist())
+    back = np.load(io.BytesIO(written(table, "npy")), max_header_size=10**6)
+    assert (back.dtype, back.tolist()) == (records.dtype, records.tolist())
+
+
+def test_thin_batches_are_joined(tmp_path):
+    """Each column of a batch has a fixed cost, which a wide table would pay for every few rows."""
+    table = pa.table({"n": range(1000)})
+    with pa.ipc.new_file(tmp_path / "t", table.schema) as writer:
+        writer.write_table(table, max_chunksize=2)
+    with read_input(str(tmp_path / "t"), Dialect(), None, Notes()) as data:
+        assert len(list(data.batches())) < 10
+        assert data.read().equals(table)

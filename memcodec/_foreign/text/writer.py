@@ -7,7 +7,7 @@ import json
 import re
 from collections.abc import Iterator
 from functools import lru_cache, partial
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -15,31 +15,37 @@ import pyarrow.compute as pc
 
 from memcodec._base.errors import InputError
 from memcodec._base.threads import ordered_map
-from memcodec._foreign.inputs import TableInput
+from memcodec._foreign.acting import Guard
+from memcodec._foreign.inputs import FEWEST_ROWS, TableInput
 from memcodec._foreign.text.sample import is_value
 from memcodec._store.tables.buffers import (
-    filled_rows,
     from_values,
+    joined,
     offsets_of,
     present_in,
     strings,
     values_of,
 )
+from memcodec._store.tables.types import is_string
 
 _TEXT = pa.large_string()
+_VIEWS = (pa.string_view(), pa.binary_view())  # Arrow cannot pick from these
 _SEPARATORS = ",;|\t"  # a reader may take any for the separator, unless the header shows which
 _CELLS_AT_ONCE = 2**18
 _MOST_THREADS = 4
 
 
-def write_text(sink: BinaryIO, table: TableInput, separator: str, threads: int) -> None:
+def write_text(
+    sink: BinaryIO, table: TableInput, separator: str, guard: Guard, threads: int
+) -> None:
     """With the separator " " the columns are aligned, which takes a pass to measure them."""
     if not len(table.schema):
         raise InputError("a table with no columns cannot be written as text; write .arrow")
     threads = min(threads, _MOST_THREADS)
-    names = table.schema.names
-    header = [_name(name, separator, any(names)) for name in names]
-    cells = partial(_cells, separator=separator)
+    names = guard.checked(strings(table.schema.names, _TEXT), range(len(table.schema))).to_pylist()
+    any_named = any(names)
+    header = [_name(name, separator, any_named) for name in names]
+    cells = partial(_cells, separator=separator, guard=guard)
     widths = None
     if separator == " ":
         widths = list(map(len, header))
@@ -53,7 +59,7 @@ def write_text(sink: BinaryIO, table: TableInput, separator: str, threads: int) 
 
 
 def _slices(table: TableInput) -> Iterator[pa.RecordBatch]:
-    step = max(_CELLS_AT_ONCE // len(table.schema), 256)
+    step = max(_CELLS_AT_ONCE // len(table.schema), FEWEST_ROWS)
     for batch in table.batches():
         for start in range(0, batch.num_rows, step):
             yield batch.slice(start, step)
@@ -71,28 +77,34 @@ def _needs_quotes(separators: str) -> str:
     return f'[{separators}"\r\n]|^# |^```'
 
 
-def _cells(batch: pa.RecordBatch, separator: str) -> list[pa.Array]:
-    columns = []
-    separators = separator + _SEPARATORS * (batch.num_columns == 1 or separator == " ")
-    for field, column in zip(batch.schema, batch.columns, strict=True):
-        try:
-            columns.append(_printed(column, separators))
-        except (pa.ArrowException, ValueError, OverflowError):
-            raise InputError(
-                f"column {field.name!r} holds {field.type} that cannot be printed as text; "
-                "write .parquet or .arrow, or pick other columns with --columns"
-            ) from None
-    if separator == " ":
-        if any(values_of(pc.match_substring_regex(c.drop_null(), "[\r\n]")).any() for c in columns):
-            raise InputError("aligned text cannot hold a cell with a line break; write .csv")
-        return [
-            column.fill_null(_text("NA" if _is_typed(kind) else '""'))
-            for column, kind in zip(columns, batch.schema.types, strict=True)
-        ]
-    if (filled := filled_rows(columns)) is not None:  # a row of nulls must not look blank
-        at = next((n for n, kind in enumerate(batch.schema.types) if _is_typed(kind)), 0)
+def _cells(batch: pa.RecordBatch, separator: str, guard: Guard) -> list[pa.Array]:
+    """Columns of one type are printed as one, since each call into Arrow has its price."""
+    columns, kinds, rows = batch.columns, batch.schema.types, len(batch)
+    alike: dict[object, list[int]] = {}
+    for position, kind in enumerate(kinds):
+        key = kind if _is_typed(kind) or is_string(kind) else position
+        alike.setdefault(key, []).append(position)
+    separators = separator + _SEPARATORS * (len(columns) == 1 or separator == " ")
+    filled = np.zeros(rows, np.bool_)
+    for positions in alike.values():
+        field = batch.schema.field(positions[0])
+        parts = [columns[position] for position in positions]
+        if is_string(field.type):  # together they may outgrow 32-bit offsets
+            parts = [part.cast(_TEXT) for part in parts]
+        text = printed(joined(parts), field.name)
+        if not _is_typed(_value_type(field.type)):
+            text = _quoted(guard.checked(text, positions), separators)
+            if separator == " " and pc.any(pc.match_substring_regex(text, "[\r\n]")).as_py():
+                raise InputError("aligned text cannot hold a cell with a line break; write .csv")
+        null = "" if separator != " " else "NA" if _is_typed(field.type) else '""'
+        filled |= values_of(text.is_valid()).reshape(-1, rows).any(axis=0)
+        text = text.fill_null(_text(null))
+        for n, position in enumerate(positions):
+            columns[position] = text.slice(n * rows, rows)
+    if separator != " " and not filled.all():  # a row of nulls must not look blank
+        at = next((n for n, kind in enumerate(kinds) if _is_typed(kind)), 0)
         columns[at] = pc.if_else(from_values(filled), columns[at], _text('""'))
-    return [column.fill_null(_text("")) for column in columns]
+    return columns
 
 
 def _lines(columns: list[pa.Array], separator: str, widths: list[int] | None) -> pa.Buffer:
@@ -107,10 +119,27 @@ def _is_typed(kind: pa.DataType) -> bool:
     return pa.types.is_primitive(kind) or pa.types.is_decimal(kind)
 
 
-def _printed(column: pa.Array, separators: str) -> pa.Array:
+def _value_type(kind: pa.DataType) -> pa.DataType:
+    return kind.value_type if pa.types.is_dictionary(kind) else kind
+
+
+def printed(column: pa.Array, name: str) -> pa.Array:
+    """Each cell as it is written, but for quotes."""
+    try:
+        return _printed(column)
+    except (pa.ArrowException, ValueError, OverflowError):
+        raise InputError(
+            f"column {name!r} holds {column.type} that cannot be printed as text; "
+            "write .parquet or .arrow, or pick other columns with --columns"
+        ) from None
+
+
+def _printed(column: pa.Array) -> pa.Array:
     kind = column.type
     if pa.types.is_dictionary(kind):
-        return _printed(column.dictionary, separators).take(column.indices)
+        if len(column.dictionary) > len(column) and kind.value_type not in _VIEWS:
+            return _printed(column.dictionary_decode())
+        return _printed(column.dictionary).take(column.indices)
     if pa.types.is_floating(kind):
         return _floats(column)
     if pa.types.is_timestamp(kind) and kind.tz:
@@ -124,11 +153,11 @@ def _printed(column: pa.Array, separators: str) -> pa.Array:
         or isinstance(kind, pa.BaseExtensionType)
     ):
         text = strings(list(map(_json, column.to_pylist())), _TEXT)
-        text = pc.if_else(column.is_valid(), text, pa.nulls(len(text), _TEXT))
-    else:
-        text = column.cast(_TEXT)
-        if _is_typed(kind):
-            return text
+        return pc.if_else(column.is_valid(), text, pa.nulls(len(text), _TEXT))
+    return column.cast(_TEXT)
+
+
+def _quoted(text: pa.Array, separators: str) -> pa.Array:
     risky = pc.match_substring_regex(text, _needs_quotes(separators) + "|^ *$|^ ")
     if not pc.any(risky).as_py():
         return text
@@ -154,7 +183,7 @@ def _floats(column: pa.Array) -> pa.Array:
     return pc.replace_with_mask(text, from_values(large), strings(plain, _TEXT))
 
 
-def _json(value: Any) -> str:
+def _json(value: object) -> str:
     if isinstance(value, list | dict | tuple):
         return json.dumps(value, ensure_ascii=False, default=_json)
     return value.decode() if isinstance(value, bytes) else str(value)

@@ -1,41 +1,52 @@
-"""The contents of a .memc file, in the form that the writers of other formats take."""
+"""The contents of a .memc file, in the form that inputs have and that writers take."""
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
 
 from memcodec._base.errors import InputError
 from memcodec._base.types import Array
-from memcodec._foreign import ArrayInput, TableInput
-from memcodec._foreign.inputs import BATCH_BYTES
+from memcodec._container import FileReader, Source
+from memcodec._foreign.inputs import BATCH_BYTES, ArrayInput, Data, TableInput
+from memcodec._promise import LOSSLESS
 from memcodec._store.arrays import ArrayReader
+from memcodec._store.opening import reader_of
 from memcodec._store.tables import TableReader
 from memcodec._store.tables.buffers import from_values
 from memcodec._store.tables.index import named_range
 from memcodec._store.tables.names import pick_columns
 
 
+def read_encoded(file: BinaryIO, columns: Sequence[str] | None, threads: int) -> Data:
+    return decoded(reader_of(FileReader(Source(file)), threads), columns)
+
+
 def decoded(
     reader: ArrayReader | TableReader,
     columns: Sequence[str] | None = None,
     rows: slice | None = None,
-) -> ArrayInput | TableInput:
+) -> Data:
     if isinstance(reader, TableReader):
         picked, span = pick_columns(reader.schema.names, columns), reader.span(rows)
         schema = reader.schema_of(picked, span)
-        return TableInput(schema, len(span), lambda: reader.batches(picked, span))
+        promises = [reader.description.promises[position] for position in picked]
+        batches = partial(reader.batches, picked, span)
+        return TableInput(schema, len(span), batches, promises=promises)
     return array_runs(reader, [array_span(reader, columns, rows)])
 
 
-def with_index(data: ArrayInput | TableInput) -> ArrayInput | TableInput:
-    """For a format without metadata, where a named pandas RangeIndex would be lost."""
-    if isinstance(data, ArrayInput) or not (found := named_range(data.schema, data.rows or 0)):
-        return data
-    table, (name, labels) = data, found
+def with_index(table: TableInput) -> TableInput:
+    """A named pandas RangeIndex as a last column, for where the metadata cannot hold it."""
+    if not (found := named_range(table.schema, table.rows or 0)):
+        return table
+    name, labels = found
     if max(abs(labels.start), abs(labels.stop), abs(labels.step)) >= 2**63:
-        return data
+        return table
 
     def batches() -> Iterator[pa.RecordBatch]:
         done = 0
@@ -44,7 +55,9 @@ def with_index(data: ArrayInput | TableInput) -> ArrayInput | TableInput:
             yield batch.append_column(name, from_values(keys))
             done += len(batch)
 
-    return TableInput(table.schema.append(pa.field(name, pa.int64())), table.rows, batches)
+    schema = table.schema.append(pa.field(name, pa.int64()))
+    promises = table.promises and [*table.promises, LOSSLESS]
+    return replace(table, schema=schema, batches=batches, promises=promises)
 
 
 def array_span(reader: ArrayReader, columns: Sequence[str] | None, rows: slice | None) -> range:
@@ -70,4 +83,5 @@ def array_runs(reader: ArrayReader, runs: Sequence[range], flat: bool = False) -
             for start in range(run.start, run.stop, step):
                 yield reader.read_flat(start, min(start + step, run.stop))
 
-    return ArrayInput(reader.dtype, (size,) if flat else shape, slabs)
+    about, shape = reader.description, (size,) if flat else shape
+    return ArrayInput(reader.dtype, shape, slabs, promise=about.promise, masked=about.columns > 1)

@@ -1,0 +1,99 @@
+"""A file, or several as one, to a .memc file."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from typing import BinaryIO, NamedTuple
+
+import pyarrow as pa
+
+from memcodec._base.output import whole_writes
+from memcodec._foreign import ArrayInput, Data, Listener, TableInput
+from memcodec._jobs.carrying import carried
+from memcodec._jobs.inputs import Reading, open_inputs
+from memcodec._jobs.inspect import type_name
+from memcodec._jobs.joining import joined
+from memcodec._jobs.listening import tracked
+from memcodec._jobs.paths import open_target
+from memcodec._promise import LOSSLESS, Options, Promise, grid_for
+from memcodec._store.arrays import write_array
+from memcodec._store.arrays.slabs import write_slabs
+from memcodec._store.tables import TableWriter
+from memcodec._store.tables.buffers import array_bytes
+
+
+class Coded(NamedTuple):
+    """What one column came to."""
+
+    name: str
+    kind: str
+    promise: Promise
+    raw: int  # its bytes in memory
+    size: int
+
+
+class Encoded(NamedTuple):
+    columns: list[Coded]
+    length: int
+    unit: str  # of the length
+    given: int  # the bytes of the inputs
+    size: int
+
+
+def encode_inputs(
+    paths: Sequence[str],
+    target: str | BinaryIO,
+    options: Options,
+    reading: Reading,
+    listener: Listener,
+) -> Encoded:
+    """The caller has checked the target."""
+    with (
+        open_target(target) if isinstance(target, str) else nullcontext(target) as sink,
+        open_inputs(paths, reading, listener) as parts,
+    ):
+        data, alike = joined(parts, listener.note)
+        encoded = write_encoded(sink, data, carried(alike, options), listener)
+    if options.promise != LOSSLESS and all(c.promise == LOSSLESS for c in encoded.columns):
+        why = "a bound with no column name is for floats alone"
+        if isinstance(data, ArrayInput):
+            why = f"that bound leaves {data.dtype.name} values as they are"
+        listener.note(f"nothing was rounded: {why}")
+    return encoded
+
+
+def write_encoded(sink: BinaryIO, data: Data, options: Options, listener: Listener) -> Encoded:
+    data, sink = tracked(data, "Encoding", listener), whole_writes(sink)
+    if isinstance(data, ArrayInput):
+        return _write_array(sink, data, options.for_array())
+    return _write_table(sink, data, options)
+
+
+def _write_array(sink: BinaryIO, array: ArrayInput, options: Options) -> Encoded:
+    if array.masked:
+        write_array(sink, array.read(), options)
+    else:
+        write_slabs(sink, array.dtype, array.shape, array.slabs(), options)
+    grid = grid_for(array.dtype, options.promise)
+    promise = LOSSLESS if grid == grid_for(array.dtype, LOSSLESS) else options.promise
+    values, size = math.prod(array.shape), sink.tell()
+    column = Coded("value", array.dtype.name, promise, values * array.dtype.itemsize, size)
+    return Encoded([column], values, "value", array.size, size)
+
+
+def _write_table(sink: BinaryIO, table: TableInput, options: Options) -> Encoded:
+    raws = [0] * len(table.schema)
+
+    def measured() -> Iterator[pa.RecordBatch]:
+        for batch in table.batches():
+            raws[:] = (raw + array_bytes(c) for raw, c in zip(raws, batch.columns, strict=True))
+            yield batch
+
+    writer = TableWriter(sink, table.schema, options, table.rows)
+    writer.write_batches(measured())
+    writer.finish()
+    facts = zip(table.schema, writer.description.promises, raws, writer.sizes, strict=True)
+    columns = [
+        Coded(f.name, type_name(f.type), promise, raw, size) for f, promise, raw, size in facts
+    ]
+    return Encoded(columns, writer.file.rows, "row", table.size, sink.tell())
