@@ -25,9 +25,8 @@ from numpy.typing import NDArray
 
 from memcodec._base.errors import CorruptError, LimitError
 from memcodec._base.wire import Bytes, Cursor, signed_varint
+from memcodec.theory._length import LENGTH_BITS, SIZE_BITS
 
-LENGTH_BITS = 7
-SIZE_BITS = 5
 # A Huffman word of 32 bits, too long for SIZE_BITS, needs Fibonacci(34) = 5,702,887 values.
 MAX_COUNT = 2**22
 

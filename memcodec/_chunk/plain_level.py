@@ -1,5 +1,8 @@
 """The plain level: the kernels round a chunk to integers, and the paper's code writes them."""
 
+from collections.abc import Callable
+from functools import cache, partial
+
 import numpy as np
 
 from memcodec import _native
@@ -7,9 +10,18 @@ from memcodec._base.types import Array
 from memcodec._base.wire import Bytes, Cursor, sized, varint
 from memcodec._chunk.buffers import kept_values, lendable
 from memcodec._promise import Grid, Options, grid_for
+from memcodec.theory._centres import METHODS, find_centre
+from memcodec.theory._length import Tally
+from memcodec.theory._shortest import shortest_integer, shortest_of
 
 _CENTRE_SAMPLE = 2**21
 _PLAIN = 0x80  # the first byte of a payload whose integers are in the plain code
+
+
+class _Shortest(str):
+    """The name "shortest", with the other methods' centres for all the chunks that share it."""
+
+    rivals: Callable[[], list[float]]
 
 
 def is_plain(payload: Bytes) -> bool:
@@ -26,16 +38,25 @@ def split_plain(payload: Bytes, values: int) -> tuple[int, Bytes, Bytes]:
 
 
 def with_centre(values: Array, options: Options) -> Options:
-    """The options for each chunk of these values, which share one centre."""
-    return options._replace(centre=plain_centre(values, options))
+    """The options for each chunk of these values. They share one centre, unless the shortest."""
+    if isinstance(options.centre, _Shortest):
+        return options
+    if options.centre != "shortest":
+        return options._replace(centre=plain_centre(values, options))
+    centre = _Shortest(options.centre)
+    centre.rivals = cache(partial(_rivals, values, options))
+    return options._replace(centre=centre)
+
+
+def _rivals(values: Array, options: Options) -> list[float]:
+    others = (method for method in METHODS if method != "shortest")
+    return [plain_centre(values, options._replace(centre=method)) for method in others]
 
 
 def plain_centre(values: Array, options: Options) -> float:
     """The origin that the plain level's `centre` option stands for on these values."""
     if not isinstance(options.centre, str):
         return options.centre
-    from memcodec.theory import find_centre
-
     grid = grid_for(values.dtype, options.promise)
     if values.size > _CENTRE_SAMPLE:  # the search copies its values several times
         values = values.flat[np.random.default_rng(0).integers(values.size, size=_CENTRE_SAMPLE)]
@@ -52,7 +73,13 @@ def plain_centre(values: Array, options: Options) -> float:
 def encode_plain(values: Array, options: Options, grid: Grid, keep: Array | bytes) -> bytes:
     from memcodec._chunk import plain
 
-    origin = plain_centre(values, options)
-    rest, integers, count, centre = _native.split(lendable(values), grid, keep, origin)
-    code = plain.encode(np.frombuffer(integers, np.int64, count), centre)
-    return bytes([_PLAIN]) + varint(count) + sized(code) + rest
+    split = partial(_native.split, lendable(values), grid, keep)
+    origin = with_centre(values, options).centre
+    rest, buffer, count, centre = split(0.0 if isinstance(origin, str) else origin)
+    integers = np.frombuffer(buffer, np.int64, count)
+    if isinstance(origin, _Shortest) and count:
+        centre, proven = shortest_integer(tally := Tally.of(integers))
+        if not proven:  # the promise is that no other method gives a shorter file
+            others = [split(rival)[3] for rival in origin.rivals()]
+            centre = shortest_of(tally, [centre, *others])
+    return bytes([_PLAIN]) + varint(count) + sized(plain.encode(integers, centre)) + rest

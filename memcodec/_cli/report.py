@@ -19,7 +19,7 @@ from memcodec._report.pictures import check_picture
 @click.option("--sweep", "swept", is_flag=True, help="Add size and error at many accuracies.")
 @click.option("--best", is_flag=True, help="Also measure the best level, which is slow.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@click.option("--plot", metavar="OUT.png", help="Draw each column, as .png or .svg.")
+@click.option("--plot", metavar="OUT.png", help="Draw each column, as .png, .svg or .pdf.")
 @force_option
 @text_options
 def report(
@@ -36,7 +36,8 @@ def report(
     """Show each numeric column's memory centre, what it saves, and predicted against actual bits.
 
     One column is reported in full, and many in a line each. A column with no accuracy is measured
-    at its own decimals. INPUT is read as by `encode`, but is held in memory.
+    at its own decimals or, for computed floats, at about a thousandth of their spread. INPUT is
+    read as by `encode`, but is held in memory.
     """
     options = check_options(accuracy)
     wanted = survey.Wanted(columns is not None, best, swept, plot is not None)

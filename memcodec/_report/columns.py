@@ -52,6 +52,6 @@ def _as_numpy(cells: pa.ChunkedArray) -> Array:
         return values
     if values.dtype.kind == "f":
         return np.where(present, values, values.dtype.type(np.nan))
-    # The encoder sets a masked array's fill value aside, as it does a table's nulls.
-    fill = values.dtype.type(np.iinfo(values.dtype).max if values.dtype.kind in "iu" else 0)
-    return np.ma.MaskedArray(np.where(present, values, fill), ~present, fill_value=fill)
+    # A table stores nothing for a null. Under a mask, the value before it costs next to nothing.
+    last = np.maximum.accumulate(np.where(present, np.arange(values.size), present.argmax()))
+    return np.ma.MaskedArray(values[last], ~present)

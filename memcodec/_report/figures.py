@@ -26,6 +26,9 @@ class Saving:
     predicted_percent: float | None  # None where the barycentre costs nothing and the other does
     actual: float
     actual_percent: float | None
+    shortest: float  # the actual saving at the shortest centre
+    shortest_percent: float | None
+    lost_on: str | None  # the part of the size that grew most, where the memory centre loses
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,6 +46,7 @@ class Figures:
     models: list[str]
     raw: float
     entropy: float
+    computed: bool
 
 
 class SweepRow(NamedTuple):
@@ -52,6 +56,12 @@ class SweepRow(NamedTuple):
     bytes: int
     bits: float
     largest_error: float
+
+
+def percent_saved(before: float, after: float) -> float | None:
+    if before == after:
+        return 0.0
+    return 100 * (before - after) / before if before else None
 
 
 def bits_per_value(data: bytes, count: int) -> float:

@@ -22,8 +22,7 @@ Block = str | Table
 
 def as_text(blocks: list[Block]) -> str:
     return "\n\n".join(
-        textwrap.fill(printable(block), WIDTH) if isinstance(block, str) else _text_table(block)
-        for block in blocks
+        _paragraph(block) if isinstance(block, str) else _text_table(block) for block in blocks
     )
 
 
@@ -32,6 +31,13 @@ def as_html(blocks: list[Block]) -> str:
         f"<p>{html.escape(block)}</p>" if isinstance(block, str) else _html_table(block)
         for block in blocks
     )
+
+
+def _paragraph(text: str) -> str:
+    """textwrap counts characters, so a wide one is padded with what printable text never holds."""
+    padded = "".join(letter + "\0" * (width_of(letter) - 1) for letter in printable(text))
+    width = WIDTH - ("\0" in padded)  # a line may end between a letter and its padding
+    return textwrap.fill(padded, width, break_on_hyphens=False).replace("\0", "")
 
 
 def _shortened(text: str, width: int) -> str:

@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from memcodec._base.types import Array
-from memcodec._promise import CENTRES, check_promise, grid_for
-from memcodec._report.figures import CentreCost, Saving, bits_per_value
+from memcodec._promise import CENTRES, Options, Promise, check_options, grid_for
+from memcodec._report.accuracy import suited_accuracy
+from memcodec._report.figures import CentreCost, Saving, bits_per_value, percent_saved
+from memcodec._report.pictures import to_draw
 from memcodec._report.result import Report
-from memcodec._store.arrays import decode, encode
-from memcodec._store.arrays.inspect import models, plain_parts
+from memcodec._store.arrays.inspect import encoded, models, plain_parts, rounded
 from memcodec._store.arrays.values import check_values
-from memcodec.theory import bandwidth, find_centre, mean_log_distance, own_accuracy, predicted_bits
+from memcodec.theory import bandwidth, find_centre, mean_log_distance, predicted_bits
 from memcodec.theory._sample import finite_values
+
+_PARTS = ("digits", "signs", "marks", "header")
 
 
 def measure(values: ArrayLike, accuracy: float | None = None, *, best: bool = False) -> Report:
@@ -23,39 +26,46 @@ def measure(values: ArrayLike, accuracy: float | None = None, *, best: bool = Fa
 
     Args:
         values: Anything that `encode` takes.
-        accuracy: As for `encode`. It defaults to the values' own decimals.
+        accuracy: As for `encode`. It defaults to the values' own decimals or, for computed
+            floats, to about a thousandth of their spread.
         best: Also measure the "best" level, which is slow.
 
     >>> report = measure([2.5, 2.5, 2.5, 2.5, 900.0])
     >>> report.accuracy, report.centres["memory"].centre, report.centres["barycentre"].centre
     (0.1, 2.5, 182.0)
     """
-    array = check_values(values)
-    step = _step(array, accuracy)
+    return measure_at(check_values(values), check_options(accuracy).for_array().promise, best)
+
+
+def measure_at(array: Array, given: Promise, best: bool) -> Report:
     finite = finite_values(array)
-    all_finite = finite.size == array.size
-    centres = _centre_costs(array if all_finite else finite, step)
+    step, computed = (given.amount, False) if given.amount else suited_accuracy(finite)
+    promise = _applied(array, Promise("accuracy", step))
+    centres = _centre_costs(array if finite.size == array.size else finite, promise)
 
     wanted = ["fast", "default", "best"] if best else ["fast", "default"]
-    encoded = {level: encode(array, step, level=level) for level in wanted}
+    files = {level: encoded(array, Options(promise, level)) for level in wanted}
+    if finite.size < array.size:
+        files["plain"] = encoded(array, Options(promise, "plain", centres["memory"].centre))
     levels = {"plain": centres["memory"].actual}
-    if not all_finite:
-        encoded["plain"] = encode(array, step, level="plain", centre=centres["memory"].centre)
-    levels |= {level: bits_per_value(data, array.size) for level, data in encoded.items()}
-    chosen = Counter(models(encoded["default"]) if array.size else [])
-    return Report(
+    levels |= {level: bits_per_value(data, array.size) for level, data in files.items()}
+    chosen = Counter(models(files["default"]) if array.size else [])
+    report = Report(
         dtype=array.dtype.name,
         count=array.size,
         non_finite=array.size - finite.size,
-        accuracy=step,
-        own_decimals=accuracy is None,
+        accuracy=promise.amount,
+        own_decimals=not given.amount,
         centres=centres,
-        saving=_saving(centres["barycentre"], centres["memory"]),
+        saving=_saving(centres),
         levels=levels,
         models=[model for model, _ in chosen.most_common()],
         raw=8.0 * array.dtype.itemsize,
-        entropy=_entropy(decode(encoded["fast"], max_bytes=2 * array.nbytes)),
+        entropy=_entropy(rounded(array, Options(promise))),
+        computed=computed,
     )
+    object.__setattr__(report, "_drawn", to_draw(finite))
+    return report
 
 
 def estimated_bits(values: Array, accuracy: float, centres: list[float]) -> list[float | None]:
@@ -66,43 +76,49 @@ def estimated_bits(values: Array, accuracy: float, centres: list[float]) -> list
     return (means / math.log(2) - math.log2(accuracy)).tolist()
 
 
-def _step(array: Array, accuracy: float | None) -> float:
+def _applied(array: Array, promise: Promise) -> Promise:
     """The accuracy that `encode` really applies: never under 1 for integers, bools and times."""
-    if accuracy is None:
-        return own_accuracy(array)
-    promise = check_promise(accuracy, None)
-    grid = grid_for(array.dtype, promise)
-    return promise.amount if array.dtype.kind == "f" else float(grid.whole_step or 1)
+    if array.dtype.kind == "f":
+        return promise
+    return promise._replace(amount=float(grid_for(array.dtype, promise).whole_step or 1))
 
 
-def _centre_costs(finite: Array, accuracy: float) -> dict[str, CentreCost]:
+def _centre_costs(finite: Array, promise: Promise) -> dict[str, CentreCost]:
     if finite.size == 0:
         return dict.fromkeys(CENTRES, CentreCost(0.0, 0.0, None, 0.0, 0.0, 0.0, 0.0, 0.0))
 
     @cache  # methods often agree
-    def cost(centre: float, estimated: float | None) -> CentreCost:
-        data = encode(finite, accuracy, level="plain", centre=centre)
+    def sizes(centre: str | float) -> tuple[float, ...]:
+        data = encoded(finite, Options(promise, "plain", centre))
         digits, signs, marks = (bits / finite.size for bits in plain_parts(data))
         coded = digits + signs + marks
         header = bits_per_value(data, finite.size) - coded
-        predicted = predicted_bits(finite, accuracy, centre)
-        return CentreCost(
-            centre, predicted, estimated, coded + header, digits, signs, marks, header
+        return coded + header, digits, signs, marks, header
+
+    centres = [find_centre(finite, promise.amount, method=method) for method in CENTRES]
+    estimates = estimated_bits(finite, promise.amount, centres)
+    return {
+        method: CentreCost(
+            centre,
+            predicted_bits(finite, promise.amount, centre),
+            estimated,
+            *sizes(method if method == "shortest" else centre),  # each chunk has its own shortest
         )
-
-    centres = [find_centre(finite, accuracy, method=method) for method in CENTRES]
-    costs = map(cost, centres, estimated_bits(finite, accuracy, centres))
-    return dict(zip(CENTRES, costs, strict=True))
+        for method, centre, estimated in zip(CENTRES, centres, estimates, strict=True)
+    }
 
 
-def _saving(barycentre: CentreCost, memory: CentreCost) -> Saving:
+def _saving(centres: dict[str, CentreCost]) -> Saving:
     def saved(before: float, after: float) -> tuple[float, float | None]:
-        if before == after:
-            return 0.0, 0.0
-        return before - after, 100 * (before - after) / before if before else None
+        return before - after, percent_saved(before, after)
 
+    barycentre, memory = centres["barycentre"], centres["memory"]
+    grown = max(_PARTS, key=lambda part: getattr(memory, part) - getattr(barycentre, part))
     return Saving(
-        *saved(barycentre.predicted, memory.predicted), *saved(barycentre.actual, memory.actual)
+        *saved(barycentre.predicted, memory.predicted),
+        *saved(barycentre.actual, memory.actual),
+        *saved(barycentre.actual, centres["shortest"].actual),
+        lost_on=grown if memory.actual > barycentre.actual else None,
     )
 
 

@@ -55,7 +55,7 @@ def survey(
 def save_picture(results: list[Measured], file: BinaryIO, kind: str) -> None:
     from memcodec._report import plot  # Matplotlib is optional
 
-    plot.save([(column.name, column.values, report) for column, report, _ in results], file, kind)
+    plot.save([(column.name, report._drawn, report) for column, report, _ in results], file, kind)
 
 
 def as_json(results: list[Measured]) -> str:

@@ -1,55 +1,72 @@
 """What a report says: in full for one column, a line each for many, and the sweep."""
 
-import math
-
+from memcodec._report import answer
 from memcodec._report.figures import Figures, SweepRow
 from memcodec._report.layout import Block, Table
+from memcodec._report.numbers import NONE, bits, exact, percent, position
 
 _WHY = (
     "Actual differs from predicted because m_h counts fractions of a digit and leaves out the "
     "sign and the length mark, which a real file must hold."
 )
-_NONE = "-"
+_CHOSEN = "to about a thousandth of their spread. Choose your own with the help of --sweep."
 
 
 def in_full(report: Figures, name: str | None = None) -> list[Block]:
-    blocks: list[Block] = [_opening(report, name)]
+    subject = _subject(report) if name is None else f"{name}: {_subject(report)}"
     if report.count == 0:
-        return blocks
+        return [f"{subject}, so there is nothing to measure."]
+    source = " (the column's own decimals, as none was given)"
+    opening = f"{subject} {_promised(report)}{source * (report.own_decimals > report.computed)}."
     if report.non_finite == report.count:
-        blocks.append("No value is finite, so there is no centre.")
-    else:
-        if report.non_finite:
-            blocks.append(
-                f"Missing or not finite: {report.non_finite:,} (counted in the levels, not in "
-                "the centres)."
-            )
-        blocks += [_centres(report), _saving(report), _WHY]
-    return [*blocks, _levels(report), *_models(report)]
+        return [f"{opening} No value is finite, so there is no centre.", *_levels(report)]
+    blocks: list[Block] = [f"{opening} {answer.for_one(report)}"]
+    if report.computed:
+        blocks.append(
+            f"No accuracy was given and these are computed floats, so it is set {_CHOSEN}"
+        )
+    if report.non_finite:
+        blocks.append(
+            f"Missing or not finite: {report.non_finite:,} (counted in the levels, not in the "
+            "centres)."
+        )
+    notes = f"Sizes are in bits per value. {_WHY}"
+    return [*blocks, _centres(report), notes, _saving(report), *_levels(report)]
 
 
 def in_brief(reports: list[tuple[str, Figures]]) -> list[Block]:
-    best = ["best"] if all("best" in report.levels for _, report in reports) else []
-    headings = [
-        ["", "", "memory", "pre-", "", "saving", "saving", "", *[""] * len(best)],
-        ["column", "accuracy", "centre", "dicted", "actual", "pred.", "actual", "default", *best],
+    savings = [
+        ["", "", "memory", "", "predicted", "actual", "shortest"],
+        ["column", "accuracy", "centre", "barycentre", "saving", "saving", "saving"],
     ]
-    rows = [
-        [name, *_brief_figures(report), *(_bits(report.levels[key]) for key in ["default", *best])]
-        for name, report in reports
-    ]
+    levels = [level for level in reports[0][1].levels if level != "plain"]
+    sizes = [["bits per value", "predicted", "actual", *levels]]
     blocks: list[Block] = [
-        Table(headings, rows, "<" + ">" * (len(headings[0]) - 1)),
-        "Sizes are in bits per value. Predicted is E(m_h), actual is the plain level, and the "
-        f"saving is against the barycentre. {_WHY}",
+        answer.for_many(reports),
+        Table(savings, [[name, *_brief_savings(report)] for name, report in reports], "<>>>>>>"),
+        Table(
+            sizes,
+            [[name, *_brief_sizes(report)] for name, report in reports],
+            "<>>" + ">" * len(levels),
+        ),
+        f"Predicted is E(m_h) about the memory centre, and actual is the plain level. {_WHY}",
     ]
-    if any(report.own_decimals for _, report in reports):
+    if any(report.own_decimals > report.computed for _, report in reports):
         blocks.append("* No accuracy was given for this column, so its own decimals are used.")
+    if any(report.computed for _, report in reports):
+        blocks.append(f"~ No accuracy was given for these computed floats, so it is set {_CHOSEN}")
     if missing := [
         f"{name} {report.non_finite:,}" for name, report in reports if report.non_finite
     ]:
-        blocks.append(f"Missing or not finite, and left out of the theory: {', '.join(missing)}.")
+        blocks.append(
+            f"Missing or not finite, and counted in the levels alone: {', '.join(missing)}."
+        )
     return blocks
+
+
+def caption(report: Figures) -> str:
+    missing = f", less {report.non_finite:,} that are missing" if report.non_finite else ""
+    return f"{_subject(report)} {_promised(report)}{missing}. {answer.for_shortest(report)}."
 
 
 def of_sweep(rows: list[SweepRow], report: Figures, name: str) -> list[Block]:
@@ -57,34 +74,22 @@ def of_sweep(rows: list[SweepRow], report: Figures, name: str) -> list[Block]:
         [
             "lossless" if row.accuracy is None else exact(row.accuracy),
             f"{row.bytes:,}",
-            _bits(row.bits),
+            bits(row.bits),
             f"{100 * row.bits / report.raw:.1f}%",
             f"{row.largest_error:.3g}",
         ]
         for row in rows
     ]
-    headings = [["accuracy", "bytes", "bits/value", "of raw", "largest error"]]
+    headings = [["accuracy", "bytes", "bits per value", "of raw", "largest error"]]
     return [f"{name} at the default level, by accuracy:", Table(headings, lines, ">>>>>")]
 
 
-def exact(number: float) -> str:
-    return repr(number).removesuffix(".0")
+def _subject(report: Figures) -> str:
+    return f"{report.count:,} {report.dtype} value{'' if report.count == 1 else 's'}"
 
 
-def position(centre: float, accuracy: float, width: int = 12) -> str:
-    """Write a centre to the decimal place of the accuracy, or as near as `width` allows."""
-    centre = round(centre, max(0, 1 - math.floor(math.log10(accuracy)))) + 0.0
-    shorter = (f"{centre:.{figures}g}" for figures in range(width, 0, -1))
-    return next(text for text in (exact(centre), *shorter) if len(text) <= width)
-
-
-def _opening(report: Figures, name: str | None) -> str:
-    text = f"{report.count:,} {report.dtype} value{'' if report.count == 1 else 's'}"
-    text = text if name is None else f"{name}: {text}"
-    if report.count == 0:
-        return f"{text}, so there is nothing to measure."
-    source = " (the column's own decimals, as none was given)" if report.own_decimals else ""
-    return f"{text} at accuracy {exact(report.accuracy)}{source}. Sizes are in bits per value."
+def _promised(report: Figures) -> str:
+    return f"at accuracy {exact(report.accuracy)}"
 
 
 def _centres(report: Figures) -> Table:
@@ -95,49 +100,49 @@ def _centres(report: Figures) -> Table:
     rows = []
     for method, cost in report.centres.items():
         parts = cost.digits, cost.signs, cost.marks, cost.header
-        sizes = map(_bits, (cost.predicted, cost.estimated, cost.actual, *parts))
-        rows.append([method, position(cost.centre, report.accuracy), *sizes])
+        sizes = map(bits, (cost.predicted, cost.estimated, cost.actual, *parts))
+        rows.append([method, position(report, method), *sizes])
     return Table(headings, rows, "<>>>>>>>>")
 
 
 def _saving(report: Figures) -> Table:
     saving = report.saving
     rows = [
-        ["predicted", _bits(saving.predicted), _percent(saving.predicted_percent)],
-        ["actual", _bits(saving.actual), _percent(saving.actual_percent)],
+        ["memory centre, predicted", bits(saving.predicted), percent(saving.predicted_percent)],
+        ["memory centre, actual", bits(saving.actual), percent(saving.actual_percent)],
+        ["shortest centre, actual", bits(saving.shortest), percent(saving.shortest_percent)],
     ]
     return Table([["saving against the barycentre", "bits", "percent"]], rows, "<>>")
 
 
-def _levels(report: Figures) -> Table:
+def _levels(report: Figures) -> list[Block]:
     sizes = {"raw": report.raw, "order-0 entropy": report.entropy}
-    sizes |= {f"level {level}": bits for level, bits in report.levels.items()}
-    rows = [[name, _bits(bits), _percent(100 * bits / report.raw)] for name, bits in sizes.items()]
-    return Table([["size", "bits", "of raw"]], rows, "<>>")
-
-
-def _models(report: Figures) -> list[Block]:
+    sizes |= {f"level {level}": size for level, size in report.levels.items()}
+    rows = [[name, bits(size), percent(100 * size / report.raw)] for name, size in sizes.items()]
     first, *others = report.models
     more = f" Other chunks: {'; '.join(others[:3])}{'; ...' if others[3:] else '.'}"
-    return [f"Model of the default level: {first}.{more if others else ''}"]
-
-
-def _brief_figures(report: Figures) -> list[str]:
-    accuracy = exact(report.accuracy) + ("*" if report.own_decimals else " ")
-    if report.non_finite == report.count:
-        return [accuracy, "none", *[_NONE] * 4]
-    memory, saving = report.centres["memory"], report.saving
     return [
-        accuracy,
-        position(memory.centre, report.accuracy, 10),
-        *map(_bits, (memory.predicted, memory.actual)),
-        *map(_percent, (saving.predicted_percent, saving.actual_percent)),
+        Table([["size", "bits", "of raw"]], rows, "<>>"),
+        f"Model of the default level: {first}.{more if others else ''}",
     ]
 
 
-def _bits(bits: float | None) -> str:
-    return _NONE if bits is None else f"{bits:z.2f}"
+def _brief_savings(report: Figures) -> list[str]:
+    accuracy = exact(report.accuracy) + ("~" if report.computed else " *"[report.own_decimals])
+    if report.non_finite == report.count:
+        return [accuracy, "none", *[NONE] * 4]
+    saving = report.saving
+    return [
+        accuracy,
+        *(position(report, method, 10) for method in ("memory", "barycentre")),
+        *map(percent, (saving.predicted_percent, saving.actual_percent, saving.shortest_percent)),
+    ]
 
 
-def _percent(percent: float | None) -> str:
-    return _NONE if percent is None else f"{percent:z.1f}%"
+def _brief_sizes(report: Figures) -> list[str]:
+    memory, measured = report.centres["memory"], report.non_finite < report.count
+    levels = [bits(size) for level, size in report.levels.items() if level != "plain"]
+    return [
+        *(bits(size if measured else None) for size in (memory.predicted, memory.actual)),
+        *levels,
+    ]

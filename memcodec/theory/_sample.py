@@ -104,7 +104,7 @@ def weighted_sums(
     return sums
 
 
-def run_starts(ordered: Floats) -> NDArray[np.intp]:
+def run_starts(ordered: Array) -> NDArray[np.intp]:
     """Return the index at which each run of equal values starts."""
     return np.append(0, np.flatnonzero(ordered[1:] != ordered[:-1]) + 1)
 

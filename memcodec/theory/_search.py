@@ -53,7 +53,7 @@ def memory_centre(points: Floats, accuracy: float) -> float:
     costs = weighted_sums(partial(digits, accuracy=accuracy), values, shares, finalists)
     first, stop = _between(ordered, finalists[:, None] + [-accuracy / 2, accuracy / 2])
     costs -= _SIGN_CREDIT * (stop - first) / ordered.size
-    return _as_decimal(float(finalists[costs.argmin()]), accuracy)
+    return as_decimal(float(finalists[costs.argmin()]), accuracy)
 
 
 def _quantiles(ordered: Floats, accuracy: float) -> Floats:
@@ -64,7 +64,7 @@ def _quantiles(ordered: Floats, accuracy: float) -> Floats:
     return ordered[(2 * np.arange(count) + 1) * ordered.size // (2 * count)]
 
 
-def _as_decimal(centre: float, accuracy: float) -> float:
+def as_decimal(centre: float, accuracy: float) -> float:
     """Return the grid point as it would be decoded: 0.3, not 3 × 0.1 = 0.30000000000000004."""
     steps = centre / accuracy
     return float(round(steps) * Decimal(repr(accuracy))) if abs(steps) < 2**50 else centre

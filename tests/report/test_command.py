@@ -47,6 +47,12 @@ def test_many_columns_get_a_line_each_and_text_is_named_as_left_out():
     assert "left out: site" in result.stderr
 
 
+def test_a_table_opens_with_its_answer_and_names_where_the_memory_centre_loses():
+    text = run(str(ROOT / "corpora/weather.csv"), "--columns", "temp,precip,visib").stdout
+    opening = " ".join(text.partition("\n\n")[0].split())
+    assert "wins in 1 of them, and loses on signs in precip; on marks in temp." in opening
+
+
 def test_one_column_is_reported_in_full():
     lines = run("t.csv", "--columns", "temp", "-a", "0.25").stdout.splitlines()
     assert lines[0].startswith("temp: 5 float64 values at accuracy 0.25.")
@@ -109,7 +115,7 @@ def test_the_json_keys_are_those_in_the_manual():
     assert keys == set(documented) - {"columns", "null"}
 
 
-def test_a_picture_is_png_or_svg_and_replaces_a_file_only_when_forced():
+def test_a_picture_is_png_svg_or_pdf_and_replaces_a_file_only_when_forced():
     Path("t.csv").write_text("$a^$\n" + "\n".join(map(str, TEMPS)))
     run("t.csv", "--plot", "p.PNG")
     assert Path("p.PNG").read_bytes().startswith(b"\x89PNG")
@@ -117,6 +123,8 @@ def test_a_picture_is_png_or_svg_and_replaces_a_file_only_when_forced():
     assert "--force" in run("t.csv", "--plot", "p.svg", status=2).stderr
     run("t.csv", "--plot", "p.svg", "--force")
     assert ElementTree.parse("p.svg").getroot().tag.endswith("svg")
+    run("t.csv", "--plot", "p.pdf")
+    assert Path("p.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_without_matplotlib_the_extra_is_named(monkeypatch):

@@ -15,7 +15,7 @@ from memcodec import InputError, encode, measure
 from memcodec._report.sweep import sweep
 from memcodec.theory import bandwidth, kernel_loss
 
-METHODS = ["memory", "irls", "kernel", "barycentre", "median", "zero"]
+METHODS = ["memory", "irls", "kernel", "barycentre", "median", "zero", "shortest"]
 VALUES = MIXTURES[9].draw(4000).round(3)
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -61,6 +61,56 @@ def test_a_negative_saving_is_shown_as_it_is():
     worse = measure(np.r_[-1000:-600, 600:1000])
     assert worse.saving.actual < 0 < worse.saving.predicted
     assert f"{worse.saving.actual:.2f}" in str(worse)
+
+
+def opening(report):
+    return " ".join(str(report).partition("\n\n")[0].split())
+
+
+def test_a_report_opens_with_its_answer(report):
+    barycentre = 8 * len(encode(VALUES, 0.01, level="plain", centre="barycentre"))
+    for centre, words in ("memory", "really saves"), ("shortest", ", saves"):
+        size = 8 * len(encode(VALUES, 0.01, level="plain", centre=centre))
+        assert f"{words} {100 * (1 - size / barycentre):.1f}%" in opening(report)
+    assert f"memory centre is at {memcodec.find_centre(VALUES, 0.01)} " in opening(report)
+    assert f"barycentre at {VALUES.mean():.3f}" in opening(report)
+    assert f"predicted to save {report.saving.predicted_percent:.1f}%" in opening(report)
+    assert f"default level takes {8 * len(encode(VALUES, 0.01)) / 4000:.2f} bits" in opening(report)
+    assert report.saving.lost_on is None
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        (np.repeat([0, 2, 3], [900, 50, 50]), "signs"),  # E(m_h) is least at 1
+        (np.r_[-1000:-600, 600:1000], "marks"),
+    ],
+)
+def test_where_the_memory_centre_loses_the_answer_says_why(values, cause):
+    report = measure(values)
+    assert report.saving.actual < 0 <= report.saving.shortest
+    assert report.saving.lost_on == cause
+    assert f"It loses on {cause}" in opening(report)
+
+
+@pytest.mark.parametrize("dtypes", [["f8"], ["f4"], ["f4", "f8"]])
+@pytest.mark.parametrize(("scale", "accuracy"), [(1, 1e-3), (1e-20, 1e-23), (1e20, 1e17)])
+def test_computed_floats_get_a_thousandth_of_their_spread_and_are_told_so(dtypes, scale, accuracy):
+    values = np.random.default_rng(0).normal(5 * scale, scale, 300)
+    for dtype in dtypes:
+        values = values.astype(dtype)
+    report = measure(values)
+    assert (report.accuracy, report.computed) == (accuracy, True)
+    assert "--sweep" in str(report)
+    assert "own decimals" not in str(report)
+
+
+@pytest.mark.parametrize(
+    ("values", "accuracy"),
+    [(np.float32([1013.25, 998.01]), 0.01), ([0.5, 1e20], 0.1), ([1.7e9 + 0.001, 1.7e9], 0.001)],
+)
+def test_long_decimals_are_not_taken_for_computed_floats(values, accuracy):
+    assert (measure(values).accuracy, measure(values).computed) == (accuracy, False)
 
 
 def test_levels_are_real_encodings_and_best_is_measured_on_request(report):

@@ -1,9 +1,11 @@
-"""The script that reproduces the paper."""
+"""The scripts that reproduce the paper, and compare the centres."""
 
 import runpy
+import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from mixtures import MIXTURES
 
@@ -17,6 +19,12 @@ def test_a_draw_comes_near_each_row_of_the_papers_table(row):
     assert (a_r, a_m) == pytest.approx(printed[:2], abs=0.5)
     assert 0 <= irls_gap < 0.02
     assert barycentre_gap == pytest.approx(printed[3], abs=0.1)
+
+
+def test_the_centres_are_compared_on_any_folder(tmp_path):
+    np.save(tmp_path / "rain.npy", np.repeat([0, 2, 3], [900, 50, 50]))
+    command = [sys.executable, Path(SCRIPT["__file__"]).with_name("centres.py"), tmp_path]
+    assert "loses on: {'signs': 1}" in subprocess.check_output(command, text=True)
 
 
 def test_the_script_prints_every_mixture_and_the_forex_example(monkeypatch, capsys):

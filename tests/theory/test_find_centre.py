@@ -130,7 +130,7 @@ def test_layout_and_masked_values_make_no_difference(method):
     st.none() | st.floats(0, exclude_min=True, allow_infinity=False),
 )
 def test_any_array_has_finite_centres_at_a_finite_cost(values, accuracy):
-    for method in METHODS:
+    for method in [*METHODS, "shortest"]:
         centre = find_centre(values, accuracy, method=method)
         assert type(centre) is float
         assert 0 <= predicted_bits(values, accuracy or 1, centre) < math.inf
