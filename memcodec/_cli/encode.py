@@ -12,7 +12,7 @@ from memcodec._cli.terminal import Terminal, bound_of, print_table
 from memcodec._cli.text_options import text_options
 from memcodec._foreign import Dialect
 from memcodec._jobs import paths
-from memcodec._jobs.each import encode_each
+from memcodec._jobs.each import Each
 from memcodec._jobs.encode import Encoded, encode_inputs
 from memcodec._jobs.inputs import Reading
 from memcodec._promise import Options
@@ -60,7 +60,9 @@ def _each(sources: tuple[str, ...], force: bool, options: Options, reading: Read
     given = size = 0
     with Terminal() as terminal:
         tally, inputs = Tally(terminal.error), paths.inputs_of(sources, terminal.note)
-        with closing(encode_each(inputs, force, options, reading, terminal)) as outcomes:
+        with closing(
+            Each(inputs, options, reading, terminal, fork=True).encoded(force)
+        ) as outcomes:
             for path, encoded in tally.successes(outcomes):
                 terminal.say(_summary(paths.default_target(path), encoded))
                 given, size = given + encoded.given, size + encoded.size

@@ -13,7 +13,7 @@ from memcodec._cli.terminal import Terminal, print_table
 from memcodec._cli.text_options import text_options
 from memcodec._foreign import Dialect
 from memcodec._jobs import paths
-from memcodec._jobs.each import verify_each
+from memcodec._jobs.each import Each
 from memcodec._jobs.inputs import Reading
 from memcodec._jobs.verdict import ColumnVerdict
 from memcodec._jobs.verify import verify_inputs
@@ -56,7 +56,7 @@ def verify(
 def _each(sources: Sequence[str], options: Options, reading: Reading) -> int:
     with Terminal() as terminal:
         tally, inputs = Tally(terminal.error), paths.inputs_of(sources, terminal.note)
-        with closing(verify_each(inputs, options, reading, terminal)) as outcomes:
+        with closing(Each(inputs, options, reading, terminal, fork=True).verified()) as outcomes:
             for path, result in tally.successes(outcomes):
                 terminal.say(printable(f"{path}: {result}"))
                 if not result:

@@ -39,6 +39,7 @@ class TableInput:
     promises: Sequence[Promise] = ()  # those of a memcodec file, by column
     # For text: the same table, with these columns left as they were typed.
     as_typed: Callable[[Collection[str]], "TableInput"] | None = None
+    nulls: tuple[str, ...] = ()  # for text: the user's own spellings of a missing value
 
     def read(self) -> pa.Table:
         return pa.Table.from_batches(list(self.batches()), self.schema)
@@ -60,6 +61,10 @@ class ArrayInput:
 
 
 Data: TypeAlias = TableInput | ArrayInput
+
+
+def rows_at_once(row_bytes: int) -> int:
+    return max(BATCH_BYTES // row_bytes, min(FEWEST_ROWS, MOST_BYTES // row_bytes), 1)
 
 
 def pieces_of(data: Data) -> Iterator[pa.RecordBatch | Array]:

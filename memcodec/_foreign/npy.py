@@ -14,7 +14,7 @@ from numpy.lib import format as npy_format
 
 from memcodec._base.errors import InputError
 from memcodec._base.types import Array, DType
-from memcodec._foreign.inputs import BATCH_BYTES, FEWEST_ROWS, MOST_BYTES, ArrayInput, TableInput
+from memcodec._foreign.inputs import BATCH_BYTES, ArrayInput, TableInput, rows_at_once
 from memcodec._store.tables.names import pick_columns
 
 _BEFORE_TEXT = 12  # the magic, the version and the header's length
@@ -87,9 +87,8 @@ def _read_header(file: BinaryIO) -> tuple[tuple[int, ...], bool, DType]:
 
 
 def _slabs(array: Array, pages: mmap.mmap) -> Iterator[Array]:
-    rows = BATCH_BYTES // (array.nbytes // len(array))
-    if array.dtype.names:
-        rows = max(rows, min(FEWEST_ROWS, MOST_BYTES // array.itemsize))
+    row_bytes = array.nbytes // len(array)
+    rows = rows_at_once(row_bytes) if array.dtype.names else BATCH_BYTES // row_bytes
     if not rows and array.ndim > 1:
         for row in array:
             yield from _slabs(row, pages)

@@ -12,11 +12,11 @@ import pyarrow.parquet as pq
 from memcodec._base.errors import InputError
 from memcodec._base.printing import some_of
 from memcodec._base.types import Array
-from memcodec._foreign.inputs import BATCH_BYTES, Note, TableInput
-from memcodec._foreign.nested import holds, leaves
+from memcodec._foreign.inputs import Note, TableInput, rows_at_once
 from memcodec._foreign.parquet_types import annotated, with_geometry
 from memcodec._store.tables.buffers import batch_bytes, batch_of, values_of
 from memcodec._store.tables.names import pick_columns
+from memcodec._store.tables.nests import holds, leaves
 
 _PROBE_ROWS, _MOST_ROWS = 256, 2**16
 _DAY = 86_400_000  # milliseconds
@@ -68,6 +68,7 @@ class _Reader:
         """Each row group that has rows, and how many of them make a batch."""
         about, stored = self.parquet.metadata, self.parquet.schema
         flat = [n for n in range(len(stored)) if not stored.column(n).max_repetition_level]
+        fixed = all(map(pa.types.is_primitive, self.schema.types))
         for number in range(about.num_row_groups):
             group = about.row_group(number)
             if flat and all(group.column(n).num_values > group.num_rows for n in flat):
@@ -75,14 +76,13 @@ class _Reader:
                     f"it is damaged: row group {number} claims {group.num_rows:,} rows, and its "
                     f"columns hold {group.column(flat[0]).num_values:,}; write it again"
                 )
+            if not group.num_rows:
+                continue
+            widest = max(8 * about.num_columns, group.total_byte_size // group.num_rows, 1)
             # Text that repeats is far larger in memory than in the file.
-            if probe := next(self.batches(number, _PROBE_ROWS), None):
-                widest = max(
-                    8 * about.num_columns,
-                    group.total_byte_size // group.num_rows,
-                    batch_bytes(probe) // len(probe),
-                )
-                yield number, min(max(BATCH_BYTES // max(widest, 1), 1), _MOST_ROWS)
+            if not fixed and (probe := next(self.batches(number, _PROBE_ROWS), None)):
+                widest = max(widest, batch_bytes(probe) // len(probe))
+            yield number, min(rows_at_once(widest), _MOST_ROWS)
 
     def batches(self, group: int, rows: int) -> Iterator[pa.RecordBatch]:
         for batch in self.parquet.iter_batches(rows, [group], self._names, use_threads=False):
@@ -116,7 +116,8 @@ def _far_times(file: BinaryIO, columns: Sequence[str] | None, reader: _Reader) -
 def _int96_values(batches: Sequence[pa.RecordBatch]) -> Iterator[tuple[str, list[Array]]]:
     """Given the same rows in several units, the values in each of whatever differs in type."""
     for position, name in enumerate(batches[0].schema.names):
-        for same in zip(*(leaves(batch.column(position)) for batch in batches), strict=True):
+        for found in zip(*(leaves(batch.column(position)) for batch in batches), strict=True):
+            same = [leaf.cells for leaf in found]
             if same[0].type != same[1].type:
                 yield name, [values_of(leaf.drop_null()) for leaf in same]
 
@@ -140,7 +141,7 @@ def write_parquet(sink: BinaryIO, table: TableInput, note: Note) -> None:
 
 
 def _check_days(column: pa.Array, name: str) -> None:
-    for leaf in leaves(column):
+    for leaf, *_ in leaves(column):
         if pa.types.is_date64(leaf.type):
             days, rest = np.divmod(values_of(leaf.drop_null()), _DAY)
             if rest.any() or (days != days.astype(np.int32)).any():

@@ -26,8 +26,8 @@ from memcodec._foreign.inputs import (
     with_pieces,
 )
 from memcodec._foreign.kinds import HEAD, identify
-from memcodec._foreign.nested import holds
 from memcodec._foreign.text.dialect import Dialect
+from memcodec._store.tables.nests import holds
 
 _COMPRESSIONS = ("gzip", "bz2", "lzma")  # each the name of the module that undoes it
 _PIECE = 2**21
@@ -53,17 +53,23 @@ def read_input(
                 found = _read(file, stack, dialect, columns, note, listener.progress, threads)
             found = replace(found, size=size, name=name)
             if isinstance(found, TableInput) and not found.typed:
-                found = replace(found, as_typed=as_typed)
-            return with_pieces(found, partial(_guarded, found))
 
-        def as_typed(names: Collection[str]) -> TableInput:
-            return cast(TableInput, read(with_text(dialect, names), lambda _: None))
+                def as_typed(names: Collection[str]) -> TableInput:
+                    return cast(TableInput, read(with_text(dialect, names), lambda _: None))
+
+                found = replace(found, as_typed=as_typed, nulls=dialect.nulls)
+            return with_pieces(found, partial(_guarded, found))
 
         yield read(dialect, listener.note)
 
 
 def with_text(dialect: Dialect, names: Collection[str]) -> Dialect:
-    return dialect._replace(text=(*dialect.text, *names))
+    """These columns stay as typed, whatever else was said of them."""
+    return dialect._replace(
+        text=(*dialect.text, *names),
+        numbers=tuple(name for name in dialect.numbers if name not in names),
+        dates=tuple(pair for pair in dialect.dates if pair[0] not in names),
+    )
 
 
 def _read(

@@ -11,7 +11,7 @@ from memcodec._foreign.arrow import write_arrow
 from memcodec._foreign.inputs import ArrayInput, Data, Note, TableInput
 from memcodec._foreign.npy import write_npy
 from memcodec._foreign.shapes import as_array, as_table
-from memcodec._foreign.text.writer import write_text
+from memcodec._foreign.text.writer import lines_of
 
 _SEPARATORS = {"csv": ",", "tsv": "\t", "txt": " "}
 _ALIASES = {"feather": "arrow", "ipc": "arrow", "pq": "parquet"}
@@ -57,5 +57,5 @@ def write_output(
         elif form == "arrow":
             write_arrow(sink, table)
         else:
-            write_text(sink, table, _SEPARATORS[form], guard, threads)
+            sink.writelines(lines_of(table, _SEPARATORS[form], guard, threads))
             guard.warn(table.schema.names, note)

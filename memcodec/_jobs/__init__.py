@@ -1,6 +1,8 @@
 """What the commands do, as functions that a program can call. None of them prints.
 
-paths - inputs - settling, joining, carrying - encode        a file, or many, to a .memc file
-encoded - decode, damage, salvage, inspect                   from a .memc file
-verify - likeness, judge - verdict                           one against the other
+paths - inputs - settling, dating, joining - carrying - encode   files to a .memc file
+encoded - damage, salvage - decode, inspect                      from a .memc file
+likeness - judge, bounds - verdict - verify                      one against the other
+each                                                             a job for each of many files
+arguments - public                                               encode_file and verify
 """

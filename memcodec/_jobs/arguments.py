@@ -43,8 +43,15 @@ def _checked(name: str, given: object) -> object:
         return check_whole(name, given, 0)
     if name in _MARKS and given not in _MARKS[name]:
         raise InputError(f"{name} must be one of {_MARKS[name]}, not {given!r}")
-    if name in ("nulls", "text"):
+    if name in ("nulls", "text", "numbers"):
         return _names(name, given)
+    if name == "widths":
+        widths = given if isinstance(given, Iterable) else [given]
+        return tuple(check_whole("each of widths", width, 1) for width in widths)
+    if name == "dates":
+        if not isinstance(given, Mapping):
+            raise InputError(f"dates takes a dict such as {{'day': '%d/%m/%Y'}}, not {given!r}")
+        return tuple(zip(_names(name, given), _names(name, given.values()), strict=True))
     wanted = bool if name in ("quotes", "header", "keep_blanks") else str
     if not isinstance(given, wanted):
         raise InputError(f"{name} must be a {wanted.__name__}, not {given!r}")

@@ -10,15 +10,14 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from memcodec._base.errors import InputError
 from memcodec._base.types import Array
 from memcodec._foreign import ArrayInput, Data
-from memcodec._foreign.nested import leaves
 from memcodec._promise import LOSSLESS, Options, Promise
 from memcodec._store.arrays import decode, write_array
 from memcodec._store.tables.buffers import values_of
+from memcodec._store.tables.nests import leaves
 from memcodec._store.tables.promises import column_promises
 
 _WAY_OUT = (
@@ -93,8 +92,8 @@ def _numbers(part: Data, positions: list[int]) -> Iterator[tuple[int, Array]]:
     for batch in part.batches():
         for n in positions:
             for leaf in leaves(batch.column(n)):
-                if pa.types.is_floating(leaf.type) or pa.types.is_integer(leaf.type):
-                    yield n, values_of(leaf.drop_null())
+                if leaf.rounded:
+                    yield n, values_of(leaf.cells.drop_null())
 
 
 def _moved(values: Array, options: Options) -> list[int | float]:

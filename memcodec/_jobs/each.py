@@ -1,10 +1,9 @@
-"""One job for each of many files, several at once. A failure ends only its own."""
+"""One job for each of many files. A failure ends only its own."""
 
 import os
-import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeAlias, TypeVar
+from contextlib import closing
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from memcodec._base.errors import Error, InputError
 from memcodec._foreign import Listener
@@ -14,9 +13,11 @@ from memcodec._jobs.listening import Notes, pass_on
 from memcodec._jobs.paths import check_target, default_target, identities
 from memcodec._jobs.verdict import Verification
 from memcodec._jobs.verify import verify_inputs
+from memcodec._jobs.workers import Flag, results_of
 from memcodec._promise import Options
 
 T = TypeVar("T")
+F = TypeVar("F")
 
 # Each path with what it came to. Closing it early stops the jobs under way.
 Outcomes: TypeAlias = Generator[tuple[str, T | Error | OSError], None, None]
@@ -27,7 +28,7 @@ class _Abandoned(Exception):
 
 
 class _Watchful(Notes):
-    def __init__(self, abandoned: threading.Event) -> None:
+    def __init__(self, abandoned: Flag) -> None:
         self._abandoned = abandoned
 
     def progress(self, task: str, fraction: float | None) -> None:
@@ -35,71 +36,58 @@ class _Watchful(Notes):
             raise _Abandoned
 
 
-def encode_each(
-    paths: Sequence[str], replace: bool, options: Options, reading: Reading, listener: Listener
-) -> Outcomes[Encoded]:
-    """Each to the .memc file beside it."""
-    inputs, firsts = identities(paths), dict[str, str]()
-    for path in paths:
-        if (target := default_target(path)) == "-":
-            raise InputError(f"{path} has no place beside it for an output; name one with -o")
-        firsts.setdefault(os.path.realpath(target), path)
+class Each(NamedTuple):
+    paths: Sequence[str]
+    options: Options
+    reading: Reading
+    listener: Listener
+    fork: bool = False  # only for a program that owns its process
 
-    def work(path: str, threads: int, notes: Listener) -> Encoded:
-        target = default_target(path)
-        check_target(target, inputs, replace)
-        if (first := firsts[os.path.realpath(target)]) != path:
-            raise InputError(f"{target} is the output of {first}; encode this file alone, with -o")
-        its_options, its_reading = (
-            options._replace(threads=threads),
-            reading._replace(threads=threads),
-        )
-        return encode_inputs([path], target, its_options, its_reading, notes)
+    def encoded(self, replace: bool) -> Outcomes[Encoded]:
+        """Each to the .memc file beside it."""
+        inputs, firsts = identities(self.paths), dict[str, str]()
+        for path in self.paths:
+            if (target := default_target(path)) == "-":
+                raise InputError(f"{path} has no place beside it for an output; name one with -o")
+            firsts.setdefault(os.path.realpath(target), path)
 
-    return _each(work, paths, "Encoding", options.threads, listener)
+        def target_of(path: str) -> str:
+            target = default_target(path)
+            if (first := firsts[os.path.realpath(target)]) != path and target != path:
+                raise InputError(f"{target} is the output of {first}; encode this alone, with -o")
+            check_target(target, inputs, replace)
+            return target
 
+        return self._outcomes("Encoding", encode_inputs, target_of)
 
-def verify_each(
-    paths: Sequence[str], options: Options, reading: Reading, listener: Listener
-) -> Outcomes[Verification]:
-    """Each against the .memc file beside it. If none has one, each against a trial encoding."""
-    beside = any(os.path.exists(default_target(path)) for path in paths)
-    if not beside:
-        listener.note("no input has a .memc file beside it, so each is encoded on trial")
+    def verified(self) -> Outcomes[Verification]:
+        """Each against the .memc file beside it. If none has one, each against a trial."""
+        if any(os.path.exists(default_target(path)) for path in self.paths):
+            return self._outcomes("Verifying", verify_inputs, default_target)
+        self.listener.note("no input has a .memc file beside it, so each is encoded on trial")
+        return self._outcomes("Verifying", verify_inputs, lambda _: None)
 
-    def work(path: str, threads: int, notes: Listener) -> Verification:
-        encoded = default_target(path) if beside else None
-        its_options, its_reading = (
-            options._replace(threads=threads),
-            reading._replace(threads=threads),
-        )
-        return verify_inputs([path], encoded, its_options, its_reading, notes)
+    def _outcomes(
+        self,
+        task: str,
+        job: Callable[[Sequence[str], F, Options, Reading, Listener], T],
+        file_of: Callable[[str], F],
+    ) -> Outcomes[T]:
+        paths = list(dict.fromkeys(self.paths))
+        threads = max(self.options.threads // len(paths), 1)
+        options = self.options._replace(threads=threads)
+        reading = self.reading._replace(threads=threads)
 
-    return _each(work, paths, "Verifying", options.threads, listener)
+        def attempt(abandoned: Flag, path: str) -> tuple[T | Error | OSError, list[str]]:
+            notes = _Watchful(abandoned)
+            try:
+                return job([path], file_of(path), options, reading, notes), list(notes)
+            except (Error, OSError) as error:
+                return error, list(notes)
 
-
-def _each(
-    work: Callable[[str, int, Listener], T],
-    paths: Sequence[str],
-    task: str,
-    threads: int,
-    listener: Listener,
-) -> Outcomes[T]:
-    abandoned = threading.Event()
-    notes = {path: _Watchful(abandoned) for path in paths}
-
-    def attempt(path: str) -> tuple[str, T | Error | OSError]:
-        try:
-            return path, work(path, max(threads // len(notes), 1), notes[path])
-        except (Error, OSError) as error:
-            return path, error
-
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            for done, outcome in enumerate(pool.map(attempt, notes)):
-                listener.progress(task, done / len(notes))
-                yield outcome
-        finally:
-            abandoned.set()
-            pool.shutdown(cancel_futures=True)
-    pass_on(notes, listener.note)
+        notes: dict[str, list[str]] = {}
+        with closing(results_of(attempt, paths, self.options.threads, self.fork)) as results:
+            for path, (result, notes[path]) in zip(paths, results, strict=True):
+                self.listener.progress(task, len(notes) / len(paths))
+                yield path, result
+        pass_on(notes, self.listener.note)

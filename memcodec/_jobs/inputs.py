@@ -1,5 +1,6 @@
 """Opens a job's inputs. Of many, only a few are open at a time."""
 
+import os
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
@@ -15,6 +16,9 @@ from memcodec._foreign import ArrayInput, Data, Dialect, Listener, TableInput, r
 from memcodec._foreign.inputs import pieces_of, with_pieces
 from memcodec._foreign.reading import with_text
 from memcodec._jobs.listening import Notes, pass_on
+
+_HELD_FILES = 100  # some systems allow a process only 256
+_HELD_BYTES = 2**25
 
 
 class Reading(NamedTuple):
@@ -34,11 +38,11 @@ def open_inputs(paths: Sequence[str], reading: Reading, listener: Listener) -> I
         with reading.open(paths[0], listener) as data:
             yield [data]
         return
-    notes = {path: Notes() for path in paths}
+    notes, held = {path: Notes() for path in paths}, _held_open(paths)
     with ExitStack() as stack:
 
         def opened(path: str) -> Data:
-            if path == "-" or is_stream(path):
+            if path in held:
                 return stack.enter_context(reading.open(path, notes[path]))
             return _reopening(path, reading, notes[path])
 
@@ -48,6 +52,15 @@ def open_inputs(paths: Sequence[str], reading: Reading, listener: Listener) -> I
             listener.progress("Reading", len(parts) / len(paths))
         pass_on(notes, listener.note)
         yield parts
+
+
+def _held_open(paths: Sequence[str]) -> set[str]:
+    """A pipe cannot be opened again, and a small text file need not be parsed again."""
+    held, size = {path for path in paths if path == "-" or is_stream(path)}, 0
+    for path in filter(os.path.isfile, paths[:_HELD_FILES]):
+        if (size := size + os.path.getsize(path)) <= _HELD_BYTES:
+            held.add(path)
+    return held
 
 
 def _reopening(path: str, reading: Reading, listener: Listener) -> Data:

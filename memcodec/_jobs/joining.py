@@ -15,9 +15,11 @@ from memcodec._foreign import ArrayInput, Data, TableInput
 from memcodec._foreign.encoded import with_index
 from memcodec._foreign.inputs import Note
 from memcodec._foreign.text.aside import METADATA_KEY
+from memcodec._jobs.dating import with_dates
 from memcodec._jobs.inspect import lines_set_aside
 from memcodec._jobs.settling import settled
 from memcodec._store.tables.buffers import batch_of
+from memcodec._store.tables.types import is_string
 
 _PANDAS = b"pandas"
 
@@ -34,8 +36,15 @@ def joined(parts: Sequence[Data], note: Note) -> tuple[Data, Sequence[Data]]:
         )
     if arrays:
         return _array(arrays), arrays
-    alike = settled(list(map(with_index, tables)), note)
-    return _table(tables, alike, note), alike
+    alike, clashes, dated = settled(list(map(with_index, tables)))
+    table = _table(tables, alike, note)
+    if dated and not any(part.typed for part in tables):
+        table = with_dates(table, dated, tables[0].nulls)
+    for position, clash in clashes.items():
+        kind = table.schema.field(position).type
+        outcome = "text, as typed, and is not rounded" if is_string(kind) else str(kind)
+        note(f"{clash}; over all the files it is {outcome}")
+    return table, alike
 
 
 def _array(parts: list[ArrayInput]) -> ArrayInput:

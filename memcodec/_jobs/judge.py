@@ -5,15 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from memcodec._base.types import Array
-from memcodec._foreign.nested import is_list, unwrapped
 from memcodec._jobs.bounds import errors_of, in_words, outside
 from memcodec._jobs.verdict import Breach, ColumnVerdict
 from memcodec._promise import Promise
 from memcodec._store.arrays.values import is_masked
-from memcodec._store.tables.buffers import Mask, from_values, storage_dtype, values_of
+from memcodec._store.tables.buffers import Mask, storage_dtype, values_of
+from memcodec._store.tables.nests import leaves
 from memcodec._store.tables.types import is_text
 
 
@@ -42,7 +41,7 @@ class Judge:
         self._record(broken, lambda at: (_element(given, at), _element(decoded, at)))
 
     def columns(self, given: pa.Array, decoded: pa.Array) -> None:
-        broken = self._cells(given, decoded)
+        broken = self._rows(given, decoded)
         self._record(broken, lambda at: (_cell(given[at]), _cell(decoded[at])))
 
     def _record(self, broken: Mask, pair_at: Callable[[int], tuple[object, object]]) -> None:
@@ -51,44 +50,37 @@ class Judge:
             self.breach = Breach((self.seen + at,), *pair_at(at))
         self.seen += len(broken)
 
-    def _cells(self, given: pa.Array, decoded: pa.Array) -> Mask:
+    def _rows(self, given: pa.Array, decoded: pa.Array) -> Mask:
         """Which rows break the promise, at whatever depth."""
-        given, decoded = unwrapped(given), unwrapped(decoded)
-        kind = given.type
-        if is_list(given):
-            return self._lists(given, decoded)
-        if pa.types.is_struct(kind):
-            broken = _valid(given) != _valid(decoded)
-            for pair in zip(given.flatten(), decoded.flatten(), strict=True):
-                broken |= self._cells(*pair)
-            return broken
-        if pa.types.is_dictionary(kind):
-            return self._cells(_expanded(given), _expanded(decoded))
-        if storage_dtype(kind) is None:
+        broken = np.zeros(len(given), np.bool_)
+        alike = len(given)  # from a row whose lists differ in length, the cells are out of step
+        for leaf, other in zip(leaves(given), leaves(decoded), strict=True):
+            rows = leaf.rows[: leaf.rows.searchsorted(alike)]
+            wrong = rows[
+                self._cells(leaf.cells[: len(rows)], other.cells[: len(rows)], leaf.rounded)
+            ]
+            broken[wrong] = True
+            if len(wrong) and not leaf.rounded:
+                alike = int(wrong[0])
+        return broken
+
+    def _cells(self, given: pa.Array, decoded: pa.Array, rounded: bool) -> Mask:
+        if pa.types.is_dictionary(given.type):
+            return self._rows(_expanded(given), _expanded(decoded))
+        if storage_dtype(given.type) is None:
             return _differing(given, decoded)
         x, y = values_of(given), values_of(decoded)
-        judge = np.not_equal if pa.types.is_temporal(kind) else self._numbers
+        judge = self._numbers if rounded else _changed
         if not (given.null_count or decoded.null_count):
             return judge(x, y)
-        here, there = _valid(given), _valid(decoded)
+        here, there = values_of(given.is_valid()), values_of(decoded.is_valid())
         broken, both = here != there, here & there
         broken[both] = judge(x[both], y[both])
         return broken
 
-    def _lists(self, given: pa.Array, decoded: pa.Array) -> Mask:
-        lengths, others = _lengths(given), _lengths(decoded)
-        broken = (lengths != others) | (_valid(given) != _valid(decoded))
-        if broken.any():
-            given, decoded = (array.filter(from_values(~broken)) for array in (given, decoded))
-        rows = np.flatnonzero(~broken)
-        items = np.flatnonzero(self._cells(given.flatten(), decoded.flatten()))
-        broken[rows[np.searchsorted(np.cumsum(lengths[rows]), items, "right")]] = True
-        return broken
-
     def _numbers(self, given: Array, decoded: Array) -> Mask:
         given, decoded = (a.astype(a.dtype.newbyteorder("="), copy=False) for a in (given, decoded))
-        bits = f"u{given.itemsize}"
-        broken = given.view(bits) != decoded.view(bits)  # a value that is back exactly is right
+        broken = _changed(given, decoded)  # a value that is back exactly is right
         if given.dtype.kind == "f" and not self.typed:
             broken &= ~(np.isnan(given) & np.isnan(decoded))
         if given.dtype.kind in "iuf" and broken.any():
@@ -109,12 +101,9 @@ class Judge:
         return np.isin(x, np.array(whole, x.dtype))
 
 
-def _valid(array: pa.Array) -> Mask:
-    return values_of(array.is_valid())
-
-
-def _lengths(lists: pa.Array) -> Array:
-    return np.where(_valid(lists), values_of(pc.list_value_length(lists)), 0)
+def _changed(given: Array, decoded: Array) -> Mask:
+    bits = f"u{given.itemsize}"
+    return given.view(bits) != decoded.view(bits)
 
 
 def _expanded(array: pa.Array) -> pa.Array:

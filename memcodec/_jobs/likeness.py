@@ -3,8 +3,9 @@
 Text has no types of its own, so its cells are read as the file's types, where they fit exactly.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +21,7 @@ from memcodec._store.tables.buffers import (
 )
 from memcodec._store.tables.types import is_string
 
+_AT_ONCE = 2**18  # values; judging takes several arrays of this length
 _ROUND_TRIP_DIGITS = {2: 5, 4: 9}  # what C prints, by the bytes of the float
 
 
@@ -30,6 +32,22 @@ class Mismatch(Exception):
 def check_same(what: str, given: object, got: object) -> None:
     if given != got:
         raise Mismatch(f"the {what}: {given} in the input, {got} in the file")
+
+
+def aligned(given: Iterable[Any], got: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
+    """Two streams of batches or of slabs, in pieces of equal length. Here the rows are counted."""
+    streams = [(piece for piece in stream if len(piece)) for stream in (given, got)]
+    pieces = [next(stream, ()) for stream in streams]
+    done = 0
+    while rows := min(*map(len, pieces), _AT_ONCE):
+        yield pieces[0][:rows], pieces[1][:rows]
+        done += rows
+        pieces = [
+            piece[rows:] if len(piece) > rows else next(stream, ())
+            for piece, stream in zip(pieces, streams, strict=True)
+        ]
+    pairs = zip(pieces, streams, strict=True)
+    check_same("number of rows", *(done + len(p) + sum(map(len, rest)) for p, rest in pairs))
 
 
 def alike(given: TableInput, got: TableInput) -> tuple[TableInput, TableInput]:

@@ -12,7 +12,7 @@ from memcodec._base.errors import InputError, InputWarning
 from memcodec._base.printing import count
 from memcodec._base.wire import Bytes
 from memcodec._jobs.arguments import check_reading, in_memory, paths_in
-from memcodec._jobs.each import encode_each
+from memcodec._jobs.each import Each
 from memcodec._jobs.encode import encode_inputs
 from memcodec._jobs.encoded import open_encoded, reader_of
 from memcodec._jobs.listening import Notes
@@ -68,7 +68,7 @@ def encode_file(
     with _warning() as notes:
         if target is None and are_many(sources):
             paths = inputs_of(sources, notes.note)
-            outcomes = list(encode_each(paths, overwrite, options, reading, notes))
+            outcomes = list(Each(paths, options, reading, notes).encoded(overwrite))
             if errors := [result for _, result in outcomes if isinstance(result, Exception)]:
                 summary = f"{len(errors):,} of {count(len(outcomes), 'file')} failed"
                 raise InputError(f"{summary}; the first: {errors[0]}") from ExceptionGroup(

@@ -1,10 +1,10 @@
 """Compares every value of an input with what a .memc file gives back."""
 
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, BinaryIO, cast
+from typing import BinaryIO, cast
 
 import pyarrow as pa
 
@@ -19,15 +19,13 @@ from memcodec._jobs.encoded import AnyReader, open_encoded, reader_of
 from memcodec._jobs.inputs import Reading, open_inputs
 from memcodec._jobs.joining import joined
 from memcodec._jobs.judge import Judge
-from memcodec._jobs.likeness import Mismatch, alike, check_same
+from memcodec._jobs.likeness import Mismatch, aligned, alike, check_same
 from memcodec._jobs.listening import tracked
 from memcodec._jobs.verdict import Verification, keyed
 from memcodec._promise import LOSSLESS, Options, Promise
 from memcodec._store.tables import TableReader
 from memcodec._store.tables.names import pick_columns
 from memcodec._store.tables.promises import column_promises
-
-_AT_ONCE = 2**18  # values; judging takes several arrays of this length
 
 
 def verify_inputs(
@@ -74,7 +72,7 @@ def _arrays(given: ArrayInput, got: Data, options: Options, listener: Listener) 
     check_same("shape", given.shape, got.shape)
     check_same("dtype", given.dtype.newbyteorder("="), got.dtype.newbyteorder("="))
     judge = Judge(got.promise if options.promise == LOSSLESS else options.promise, options.keep)
-    for pair in _aligned(pieces_of(tracked(given, "Verifying", listener)), got.slabs()):
+    for pair in aligned(pieces_of(tracked(given, "Verifying", listener)), got.slabs()):
         judge.arrays(*pair)
     return Verification({"value": judge.verdict("value", given.shape)}, judge.seen, None, False)
 
@@ -102,7 +100,7 @@ def _tables(
     schema, promises = got.schema, got.promises
     given, got = alike(given, got)
     judges = [Judge(p, options.keep, given.typed) for p in _promises(schema, promises, options)]
-    for before, after in _aligned(pieces_of(tracked(given, "Verifying", listener)), got.batches()):
+    for before, after in aligned(pieces_of(tracked(given, "Verifying", listener)), got.batches()):
         for judge, *pair in zip(judges, before.columns, after.columns, strict=True):
             judge.columns(*pair)
     columns = [judge.verdict(name) for judge, name in zip(judges, schema.names, strict=True)]
@@ -114,19 +112,3 @@ def _promises(schema: pa.Schema, own: Sequence[Promise], options: Options) -> Se
         return column_promises(schema, options)
     exact = set(pick_columns(schema.names, options.named))
     return [LOSSLESS if n in exact else promise for n, promise in enumerate(own)]
-
-
-def _aligned(given: Iterable[Any], got: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
-    """Two streams of batches or of slabs, in pieces of equal length. Here the rows are counted."""
-    streams = [(piece for piece in stream if len(piece)) for stream in (given, got)]
-    pieces = [next(stream, ()) for stream in streams]
-    done = 0
-    while rows := min(*map(len, pieces), _AT_ONCE):
-        yield pieces[0][:rows], pieces[1][:rows]
-        done += rows
-        pieces = [
-            piece[rows:] if len(piece) > rows else next(stream, ())
-            for piece, stream in zip(pieces, streams, strict=True)
-        ]
-    pairs = zip(pieces, streams, strict=True)
-    check_same("number of rows", *(done + len(p) + sum(map(len, rest)) for p, rest in pairs))

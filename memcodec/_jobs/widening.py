@@ -1,10 +1,11 @@
-"""From one column type to another, only where no value changes."""
+"""Finds a type that holds the values of several others."""
 
 from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 
-from memcodec._foreign.nested import holds
+from memcodec._base.errors import InputError
+from memcodec._store.tables.conversion import converted
 
 
 def common_types(kinds: Sequence[pa.DataType]) -> Iterator[pa.DataType]:
@@ -17,8 +18,6 @@ def common_types(kinds: Sequence[pa.DataType]) -> Iterator[pa.DataType]:
         common = pa.unify_schemas(schemas, promote_options="permissive").types[0]
     except pa.ArrowException:
         return
-    if holds(common, pa.types.is_floating) and any(holds(k, pa.types.is_decimal) for k in kinds):
-        return  # Arrow's checked cast would round the decimals
     yield common
     if common == pa.int64() and pa.uint64() in kinds:
         yield pa.uint64()
@@ -26,18 +25,9 @@ def common_types(kinds: Sequence[pa.DataType]) -> Iterator[pa.DataType]:
         yield pa.float64()
 
 
-def is_empty(column: pa.Array) -> bool:
-    return column.null_count == len(column)
-
-
-def widened(column: pa.Array, kind: pa.DataType) -> pa.Array:
-    """To one of `common_types`. Raises an ArrowException if a value does not fit."""
-    if column.type == kind:
-        return column
-    if is_empty(column):
-        return pa.nulls(len(column), kind)
-    if pa.types.is_dictionary(column.type) and not pa.types.is_dictionary(kind):
-        return widened(column.dictionary, kind).take(column.indices)
-    if pa.types.is_float16(kind):  # this cast is not checked, and 11 bits hold every 8-bit integer
-        column = column.cast(pa.int8() if pa.types.is_signed_integer(column.type) else pa.uint8())
-    return column.cast(kind)
+def fits(column: pa.Array, kind: pa.DataType) -> bool:
+    try:
+        converted(column, pa.field("", kind))
+    except InputError:
+        return False
+    return True

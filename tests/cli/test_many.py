@@ -2,7 +2,7 @@
 
 import json
 import os
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 
@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import memcodec
+from memcodec._jobs import inputs
 
 
 @pytest.fixture
@@ -82,6 +83,13 @@ def test_a_folder_becomes_one_table_in_order_and_loses_no_line(run, logs):
     [
         ("1", "2.5", [1.0, 2.5]),
         ("", "7", [None, 7]),
+        ("NA", "7", [None, 7]),
+        ("NA", "x", ["NA", "x"]),
+        ("$1.50", "€2", ["$1.50", "€2"]),
+        ("01/02/2024", "13/02/2024", [date(2024, 2, 1), date(2024, 2, 13)]),
+        ("01/02/2024 9:30", "01/13/2024 9:30", [datetime(2024, 1, d, 9, 30) for d in (2, 13)]),
+        ("01/02/2024", "03/02/2024", ["01/02/2024", "03/02/2024"]),
+        ("2024-01-02", "soon", ["2024-01-02", "soon"]),
         ("", "x", [None, "x"]),
         ("1.50", "high", ["1.50", "high"]),
         ("7", "007", ["7", "007"]),
@@ -97,9 +105,12 @@ def test_a_folder_becomes_one_table_in_order_and_loses_no_line(run, logs):
         ("2024-01-01 10:00", "2024-01-01 10:00Z", ["2024-01-01 10:00", "2024-01-01 10:00Z"]),
     ],
 )
-def test_a_columns_type_is_settled_over_all_the_text_files(run, first, second, expected):
-    Path("a.csv").write_text(f"n,v\n1,{first}\n")
-    Path("b.csv").write_text(f"v,n\n{second},2\n")
+def test_a_columns_type_is_settled_over_all_the_text_files(
+    run, monkeypatch, first, second, expected
+):
+    monkeypatch.setattr(inputs, "_HELD_FILES", 1)  # one is held open, and one opened again
+    Path("a.csv").write_text(f"n,v\n1,{first}\n", "utf-8")
+    Path("b.csv").write_text(f"v,n\n{second},2\n", "utf-8")
     for names, step in (("a.csv b.csv", 1), ("b.csv a.csv", -1)):
         run(f"encode {names} -f -o all.memc")
         assert repr(stored()["v"].to_pylist()) == repr(expected[::step])
@@ -112,7 +123,7 @@ def test_a_columns_type_is_settled_over_all_the_text_files(run, first, second, e
         (np.int8([-1]), np.uint8([200]), pa.int16()),
         (np.float32([0.1]), [0.1], pa.float64()),
         (np.int32([2**24 + 1]), np.float32([0.5]), pa.float64()),
-        (np.int8([-127]), np.float16([0.5]), pa.float16()),
+        (np.int16([2049]), np.float16([0.5]), pa.float32()),
         (pa.nulls(1, pa.string()), [[1]], pa.list_(pa.int64())),
         ([[1]], [[0.5]], pa.list_(pa.float64())),
         (

@@ -122,3 +122,27 @@ def test_a_reader_that_stops_early_is_no_error(run, weather):
         assert process.stdout.readline().startswith(b"origin,")
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+ENDLESS = """
+import time, memcodec._cli, memcodec._jobs.encode
+def endless(sink, data, options, listener):
+    print(flush=True)
+    for _ in range(6000):
+        time.sleep(0.01)
+        listener.progress("Encoding", None)
+memcodec._jobs.encode.write_encoded = endless
+memcodec._cli.main()
+"""
+
+
+@posix
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_every_worker_and_leaves_no_file(run, weather, number):
+    command = [sys.executable, "-c", ENDLESS, "encode", "."]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+        process.stdout.readline()
+        os.killpg(process.pid, number)
+        assert b"Traceback" not in process.communicate(timeout=30)[1]
+    assert (process.returncode, files()) == (128 + number, ["small.csv", "weather.csv"])

@@ -142,3 +142,16 @@ def test_a_breach_inside_a_cell_is_found_in_its_row(kind, same, other):
 def test_damage_is_an_error_and_no_verdict():
     with pytest.raises(memcodec.CorruptError):
         verify([1.0], memcodec.encode([1.0])[:-1])
+
+
+def test_numbers_inside_cells_are_judged_by_the_promise_and_keys_exactly():
+    kind = pa.struct({"at": pa.list_(pa.float32()), "by": pa.map_(pa.float64(), pa.int8())})
+
+    def table(at, key):
+        return {"v": pa.array([None, {"at": [0.25, at], "by": [(key, 7)]}], kind)}
+
+    data = memcodec.encode_table(table(1.75, 0.25), {"v": 1})
+    assert verify(table(1.75, 0.25), data).columns["v"].largest_error == 0.25
+    assert verify(table(2.25, 0.25), data)
+    assert not verify(table(1.25, 0.25), data)
+    assert not verify(table(1.75, 0.375), data)

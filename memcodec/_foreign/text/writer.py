@@ -7,7 +7,6 @@ import json
 import re
 from collections.abc import Iterator
 from functools import lru_cache, partial
-from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -35,9 +34,7 @@ _CELLS_AT_ONCE = 2**18
 _MOST_THREADS = 4
 
 
-def write_text(
-    sink: BinaryIO, table: TableInput, separator: str, guard: Guard, threads: int
-) -> None:
+def lines_of(table: TableInput, separator: str, guard: Guard, threads: int) -> Iterator[pa.Buffer]:
     """With the separator " " the columns are aligned, which takes a pass to measure them."""
     if not len(table.schema):
         raise InputError("a table with no columns cannot be written as text; write .arrow")
@@ -52,10 +49,10 @@ def write_text(
         for columns in ordered_map(cells, _slices(table), threads):
             longest = (int(values_of(pc.utf8_length(column)).max()) for column in columns)
             widths = list(map(max, widths, longest))
-    sink.write(_lines([strings([name], _TEXT) for name in header], separator, widths))
+    row = strings(header, _TEXT)
+    yield _lines([row.slice(n, 1) for n in range(len(row))], separator, widths)
     work = lambda batch: _lines(cells(batch), separator, widths)  # noqa: E731
-    for lines in ordered_map(work, _slices(table), threads):
-        sink.write(lines)
+    yield from ordered_map(work, _slices(table), threads)
 
 
 def _slices(table: TableInput) -> Iterator[pa.RecordBatch]:
