@@ -182,7 +182,7 @@ def main() -> None:
     # Once a block this large is freed, glibc keeps freed memory. Otherwise whichever codec
     # allocates most is timed on page faults, in some runs and not in others.
     np.empty(30 * 2**20, np.uint8)
-    kernels = "AVX2" if _native.VECTOR else "portable"
+    kernels = _native.KERNELS
     peers = ", ".join(f"{name} {version(name)}" for name in ("pcodec", "pysz", "zfpy", "blosc2"))
     print(f"{platform.machine()}, {kernels} kernels, Python {platform.python_version()}; {peers}")
     suites = {}

@@ -1,6 +1,7 @@
-"""The three promises, checked in exact arithmetic, and the round trip that tests share."""
+"""The promises, checked in exact arithmetic, and the round trip that tests share."""
 
 import math
+from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -33,6 +34,21 @@ def on_grid(x, accuracy, dtype):
     with np.errstate(over="ignore"):
         nearest = float(dtype.type(float(k * step)))
     return nearest if math.isfinite(nearest) else x
+
+
+def to_digits(x, digits, dtype):
+    """What the number x must come back as, at so many significant digits."""
+    if not math.isfinite(x) or x == 0:
+        return x
+    exact = Fraction(Context(digits, ROUND_HALF_EVEN).plus(Decimal(x)))
+    if dtype.kind != "f":
+        return int(exact) if np.iinfo(dtype).min <= exact <= np.iinfo(dtype).max else x
+    span = np.finfo(dtype)
+    twos = exact.numerator.bit_length() - exact.denominator.bit_length()
+    twos -= abs(exact) < Fraction(2) ** twos
+    last_place = Fraction(2) ** (max(twos, span.minexp) - span.nmant)
+    nearest = round(exact / last_place) * last_place
+    return float(nearest) if abs(nearest) <= float(span.max) else x
 
 
 def assert_promise(values, decoded, accuracy=None, max_error=None, keep=(), **_):

@@ -4,12 +4,12 @@ import operator
 from contextlib import suppress
 from typing import SupportsIndex
 
+from memcodec import _native
 from memcodec._base.errors import InputError, LimitError
 
 MAX_BYTES = 8 * 2**30
-MAX_CHUNK_VALUES = 2**20
-MAX_COLUMNS = 2**16
-MAX_DIMENSIONS = 32
+MAX_CHUNK_VALUES = _native.MAX_VALUES
+MAX_COLUMNS = _native.MAX_COLUMNS
 
 
 def check_whole(name: str, given: object, least: int) -> int:

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from memcodec._base.floats import with_standard_floats
 from memcodec._base.types import Array, DType
 
 
+@with_standard_floats
 def kept_values(keep: tuple[int | float, ...], dtype: DType) -> Array:
     """The values of this dtype that `keep` names."""
     if dtype.kind == "f":

@@ -1,31 +1,23 @@
 """A chunk's model in words, such as "ranks, difference, season of 24"."""
 
-import struct
 from typing import NamedTuple
 
 from memcodec import _native
 from memcodec._base.types import Array
 from memcodec._base.wire import Bytes
-from memcodec._chunk.coding import check_status, decoder_arguments
+from memcodec._chunk.coding import decoder_arguments
 from memcodec._chunk.plain_level import is_plain
 from memcodec._promise import Promise
 
-_TAGS = (
-    *("fixed", "blocks", "modelled", "mixed", "narrow", "difference", "taps", "ranks", "lattice"),
-    *("sparse", "repeats", "keyed", "parted"),
-)
-
 # Which of a stage's streams carries the values on.
 _MAIN_CHILD = {"ranks": -1, "repeats": -1, "keyed": -1}
-
-_EXCEPTIONS = 8  # the flag, in a payload's first byte, for three streams before the values
 
 
 class _Stream(NamedTuple):
     """The kernels' mc_note."""
 
+    name: str
     depth: int
-    tag: int
     first: int
     second: int
 
@@ -34,20 +26,16 @@ def describe_chunk(payload: Bytes, out: Array, promise: Promise) -> str:
     """Decodes the payload into `out`, as `decode_chunk` does, and says how it was coded."""
     if not out.size:
         return "empty"
-    status, notes = _native.describe(*decoder_arguments(payload, out, promise))
-    check_status(status)
+    notes = _native.describe(*decoder_arguments(payload, out, promise))
     if is_plain(payload):
         return "plain"
-    streams = [_Stream(*fields) for fields in struct.iter_unpack("=2I2Q", notes)]
-    roots = [at for at, stream in enumerate(streams) if not stream.depth]
-    main = roots[3:] if payload[0] & _EXCEPTIONS else roots
-    if not main:
+    if not notes:
         return "exceptions alone"
-    return ", ".join(_words(streams, main[0])) or "no predictor"
+    return ", ".join(_words([_Stream(*note) for note in notes], 0)) or "no predictor"
 
 
 def _words(streams: list[_Stream], at: int) -> list[str]:
-    stream, name = streams[at], _TAGS[streams[at].tag]
+    stream, name = streams[at], streams[at].name
     children = []
     for child in range(at + 1, len(streams)):
         if streams[child].depth <= stream.depth:

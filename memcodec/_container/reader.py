@@ -4,10 +4,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from typing import TypeVar
 
+from memcodec import _native
 from memcodec._base.errors import CorruptError, Error
 from memcodec._base.wire import Bytes
 from memcodec._container import layout
-from memcodec._container.layout import Group, Place
+from memcodec._container.layout import Group, Header, Place
 from memcodec._container.source import Source
 
 T = TypeVar("T")
@@ -20,8 +21,8 @@ class FileReader:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        size = layout.header_size(source.read_up_to(0, layout.HEADER_START))
-        self.header = layout.read_header(bytes(source.read(0, size)))
+        size = _native.header_size(source.read_up_to(0, _native.HEADER_START))
+        self.header = Header(*_native.read_header(source.read(0, size)))
         self.groups = self._find_groups()
         self.rows = self.groups[-1].start + self.groups[-1].rows if self.groups else 0
 
@@ -36,21 +37,18 @@ class FileReader:
 
     def _from_index(self) -> tuple[list[Group], int, int]:
         """The groups, where the index says that their frames end, and where the index starts."""
-        trailer = self.source.size - layout.TRAILER
-        start = trailer - int.from_bytes(self.source.read(max(trailer, 0), 8), "little")
-        if start < self.header.size:
-            raise CorruptError("the index at the end of the file is missing: it was cut short")
-        index = self.source.read(start, self.source.size - start)
-        return *layout.read_index(index, self.header), start
+        source = self.source
+        end = source.read_up_to(max(source.size - _native.INDEX_END, 0), _native.INDEX_END)
+        size = _native.index_size(end, source.size - self.header.size)
+        start = source.size - size
+        return *layout.read_index(source.read(start, size), self.header), start
 
     def _only(self) -> tuple[list[Group], int, int]:
         """The one group of a file with no index."""
         offset, rows, places = self.header.size, 0, []
         for _ in range(self.header.columns):
-            start = self.source.read_up_to(offset, layout.FRAME_START)
-            _, _, rows, size, _ = layout.read_frame_start(start)
-            checksum = int.from_bytes(self.source.read(offset + size - 4, 4), "little")
-            places.append(Place(offset, size, checksum))
+            _, rows, size = _native.peek_frame(self.source.read_up_to(offset, _native.FRAME_START))
+            places.append(Place(offset, size, None))
             offset += size
         return [Group(0, rows, places)], offset, self.source.size
 
@@ -68,12 +66,13 @@ class FileReader:
         if place is None:
             raise CorruptError("it is damaged or missing")
         frame = self.source.read(place.offset, place.size)
-        if not layout.is_intact(frame, self.header, place.checksum):
-            raise CorruptError(f"its checksum does not match; {_SALVAGE}")
-        *claims, offset = layout.read_frame_start(frame)
-        if claims != [column, start, rows, place.size]:
-            raise CorruptError(f"another chunk stands in its place; {_SALVAGE}")
-        return frame[offset:-4]
+        try:
+            *claims, checksum, first, end = _native.read_frame(frame, self.header.checksum)
+            if claims != [column, start, rows] or place.checksum not in (checksum, None):
+                raise CorruptError("another chunk stands in its place")
+        except CorruptError as error:
+            raise CorruptError(f"{error}; {_SALVAGE}") from None
+        return frame[first:end]
 
     def decode(self, number: int, column: int, decoder: Callable[[Bytes], T], name: str = "") -> T:
         """`decoder` on a chunk's payload. Any error names the chunk, and its column if `name`d."""

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from memcodec import _native
 from memcodec._base.errors import CorruptError, LimitError
-from memcodec._container import layout
 from memcodec._container.layout import Group, Place
 from memcodec._container.reader import FileReader
 
@@ -63,15 +63,15 @@ class SalvagingReader(FileReader):
                 offset += frame[3].size
             else:
                 window = bytes(self.source.read_up_to(offset + 1, _WINDOW + 1))
-                offset += window.find(layout.MARKER) + 1 or _WINDOW
+                offset += window.find(_native.MARKER) + 1 or _WINDOW
 
     def _frame_at(self, offset: int) -> tuple[int, int, int, Place] | None:
         with suppress(CorruptError, LimitError):
-            opening = self.source.read_up_to(offset, layout.FRAME_START)
-            column, start, rows, size, _ = layout.read_frame_start(opening)
+            column, _, size = _native.peek_frame(
+                self.source.read_up_to(offset, _native.FRAME_START)
+            )
             if column < self.header.columns:
                 frame = self.source.read(offset, size)
-                checksum = int.from_bytes(frame[-4:], "little")
-                if layout.is_intact(frame, self.header, checksum):
-                    return start, rows, column, Place(offset, size, checksum)
+                _, start, rows, checksum, *_ = _native.read_frame(frame, self.header.checksum)
+                return start, rows, column, Place(offset, size, checksum)
         return None

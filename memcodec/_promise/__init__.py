@@ -9,11 +9,10 @@ from memcodec._promise.options import (
     check_promise,
     check_threads,
 )
-from memcodec._promise.promise import ELEMENTS, LOSSLESS, Grid, Promise, grid_for
+from memcodec._promise.promise import LOSSLESS, Grid, Promise, dtype_tag, grid_for
 
 __all__ = [
     "CENTRES",
-    "ELEMENTS",
     "LEVELS",
     "LOSSLESS",
     "Bound",
@@ -23,5 +22,6 @@ __all__ = [
     "check_options",
     "check_promise",
     "check_threads",
+    "dtype_tag",
     "grid_for",
 ]

@@ -9,13 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from memcodec import _native
 from memcodec._base.errors import InputError
+from memcodec._base.floats import with_standard_floats
 from memcodec._base.limits import check_whole
 from memcodec._promise.promise import LOSSLESS, Promise
 from memcodec.theory._centres import METHODS
 
-LEVELS = ("plain", "fast", "default", "best")
+LEVELS = _native.LEVELS
 CENTRES = METHODS
+MOST_DIGITS = 255  # what the format has room for; a float64 has 17
 
 # One number for all the values that a bare bound reaches, or one for each name.
 Bound = float | Mapping[str, float] | None
@@ -35,10 +38,12 @@ class Options(NamedTuple):
         return self
 
 
+@with_standard_floats
 def check_options(
     accuracy: object = None,
     *,
     max_error: object = None,
+    significant_digits: object = None,
     exact: object = (),
     level: object = "default",
     centre: object = "memory",
@@ -48,7 +53,12 @@ def check_options(
     """In a mapping of bounds by name, the key None holds the bare bound."""
     if not isinstance(level, str) or level not in LEVELS:
         raise InputError(f"there is no level {level!r}; pass one of {', '.join(LEVELS)}")
-    promises = _promises({"accuracy": accuracy, "max_error": max_error}, exact)
+    bounds = {
+        "accuracy": accuracy,
+        "max_error": max_error,
+        "significant_digits": significant_digits,
+    }
+    promises = _promises(bounds, exact)
     return Options(
         promises.get(None, LOSSLESS),
         level,
@@ -84,12 +94,24 @@ def _listed(given: object) -> Iterable[object]:
     return given if many and isinstance(given, Iterable) else [given]
 
 
-def check_promise(accuracy: object = None, max_error: object = None) -> Promise:
-    if accuracy is None and max_error is None:
+def check_promise(
+    accuracy: object = None, max_error: object = None, significant_digits: object = None
+) -> Promise:
+    bounds = {
+        "accuracy": accuracy,
+        "max_error": max_error,
+        "significant_digits": significant_digits,
+    }
+    kinds = [kind for kind in bounds if bounds[kind] is not None]
+    if not kinds:
         return LOSSLESS
-    if accuracy is not None and max_error is not None:
-        raise InputError("accuracy and max_error are two ways to bound the error; pass only one")
-    kind, given = ("accuracy", accuracy) if max_error is None else ("max_error", max_error)
+    if len(kinds) > 1:
+        raise InputError(
+            f"{kinds[0]} and {kinds[1]} are two ways to bound the error; pass only one"
+        )
+    kind, given = kinds[0], bounds[kinds[0]]
+    if significant_digits is not None:
+        return Promise(kind, _check_digits(given))
     # A float32 0.01 prints as 0.01 and means it, though it widens to 0.009999999776.
     amount = _as_float(float(str(given)) if isinstance(given, np.floating) else given)
     if amount is None or not 0 < amount < math.inf:
@@ -98,6 +120,16 @@ def check_promise(accuracy: object = None, max_error: object = None) -> Promise:
             "pass one such as 0.01, or leave it out for lossless coding"
         )
     return Promise(kind, amount)
+
+
+def _check_digits(given: object) -> float:
+    digits = _as_float(given)
+    if digits is None or not 1 <= digits <= MOST_DIGITS or not digits.is_integer():
+        raise InputError(
+            f"significant_digits must be a whole number from 1 to {MOST_DIGITS}, not {given!r}; "
+            "pass one such as 3, or leave it out for lossless coding"
+        )
+    return digits
 
 
 def check_threads(threads: object) -> int:

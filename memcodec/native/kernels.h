@@ -1,46 +1,34 @@
-/* The kernels as the binding sees them. They borrow every buffer, keep no state and return a
-   status. body.h is compiled twice, into mc_portable and mc_avx2, which give the same bytes. */
+/* The kernels, which turn one chunk of values into a payload and back. They borrow every buffer,
+   keep no state and return a status. vector/ compiles them for each instruction set, and all the
+   builds give the same bytes. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "base/types.h"
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
-#define MC_HAS_AVX2 1
-#else
-#define MC_HAS_AVX2 0
-#endif
+#define MC_MAX_VALUES ((size_t)1 << 20) /* in a chunk */
+#define MC_MAX_DEPTH 16                 /* streams inside one another */
+#define MC_MAX_STREAMS 256              /* in a chunk */
 
-#define MC_MAX_VALUES ((size_t)1 << 20)
-#define MC_MAX_DEPTH 16
-#define MC_MAX_STREAMS 256
+/* The first byte of a chunk whose integers are in the plain code, which is left to the caller. */
+enum { MC_PLAIN_CHUNK = 0x80 };
 
-typedef enum { MC_OK, MC_CORRUPT, MC_UNKNOWN_TAG, MC_OVER_LIMIT, MC_NO_ROOM } mc_status;
-
-typedef enum { MC_PLAIN, MC_FAST, MC_DEFAULT, MC_BEST } mc_level;
-
-typedef enum {
-    MC_BOOL,
-    MC_I8,
-    MC_I16,
-    MC_I32,
-    MC_I64,
-    MC_U8,
-    MC_U16,
-    MC_U32,
-    MC_U64,
-    MC_F16,
-    MC_F32,
-    MC_F64
-} mc_element;
-
-/* The fields of memcodec._promise.Grid. */
+/* The values that a promise allows for one type. With no step and no digits, it allows all. */
 typedef struct {
-    mc_element element;
-    uint64_t whole_step;
-    double step, step_rest, bound;
+    memcodec_type type;
+    uint64_t whole_step;    /* for integers */
+    double step, step_rest; /* for floats: the float nearest to the step, and to what that misses */
+    double bound;           /* a value that would come back further off is stored as it is */
+    unsigned digits;        /* significant ones, in place of a step */
 } mc_grid;
+
+static inline bool mc_rounds(const mc_grid *grid) {
+    return grid->step > 0 || grid->whole_step || grid->digits;
+}
+
+/* How far back a field's neighbours lie along its second and third axes from the end, or 0. */
+typedef struct {
+    size_t row, plane;
+} mc_strides;
 
 typedef struct {
     const void *values;
@@ -48,10 +36,10 @@ typedef struct {
     mc_grid grid;
     const void *keep;
     size_t keep_count;
-    mc_level level;
-    size_t row, plane; /* how far back a grid's neighbours lie, or 0 */
-    double origin;     /* MC_PLAIN: the centre, as a value */
-    int64_t *integers; /* MC_PLAIN: receives the integers, which the caller codes */
+    memcodec_level level;
+    mc_strides strides;
+    double origin;     /* plain level: the centre, as a value */
+    int64_t *integers; /* plain level: receives the integers, which the caller codes */
 
     const uint8_t *payload; /* the result, inside the scratch memory */
     size_t payload_size, integer_count;
@@ -60,7 +48,8 @@ typedef struct {
 
 /* One stream of a decoded chunk, for putting its model into words. */
 typedef struct {
-    uint32_t depth, tag;
+    const char *name;
+    unsigned depth;
     uint64_t detail[2];
 } mc_note;
 
@@ -73,24 +62,16 @@ typedef struct {
     const int64_t *integers; /* for a plain chunk: its integers, which the caller decoded */
     size_t integer_count;
     mc_note *notes; /* NULL, or room for MC_MAX_STREAMS */
-    size_t note_count;
+
+    size_t main_note, note_count; /* the notes before the main one are the exceptions' */
 } mc_decoding;
 
 typedef struct {
-    mc_status (*encode)(mc_encoding *, void *scratch, size_t scratch_size);
-    mc_status (*decode)(mc_decoding *, void *scratch, size_t scratch_size);
+    const char *name;
+    memcodec_status (*encode)(mc_encoding *, void *scratch, size_t scratch_size);
+    memcodec_status (*decode)(mc_decoding *, void *scratch, size_t scratch_size);
     uint32_t (*crc32c)(const uint8_t *, size_t, uint32_t start);
 } mc_kernels;
-
-extern const mc_kernels mc_portable;
-#if MC_HAS_AVX2
-extern const mc_kernels mc_avx2;
-#endif
-
-static inline size_t mc_element_size(mc_element element) {
-    static const uint8_t sizes[] = {1, 1, 2, 4, 8, 1, 2, 4, 8, 2, 4, 8};
-    return sizes[element];
-}
 
 /* A stage holds at most 20 bytes a value while its children run, and the chunk around them 64;
    the mixed code's tables take 20 MB. A usual chunk touches a twentieth of this. */

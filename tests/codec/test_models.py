@@ -97,11 +97,11 @@ def digests():
                 yield f"{name} {n} {level} {digest}"
 
 
-@pytest.mark.skipif(not _native.VECTOR, reason="this process has only the portable kernels")
+@pytest.mark.skipif(_native.KERNELS == "plain", reason="this process has only the plain kernels")
 def test_vector_instructions_do_not_change_the_bytes():
     here = Path(__file__).parent
     paths = os.pathsep.join(map(str, (here, here.parent)))
-    program = "import test_models as t; print(t._native.VECTOR, *t.digests(), sep='\\n')"
+    program = "import test_models as t; print(t._native.KERNELS, *t.digests(), sep='\\n')"
     environment = {**os.environ, "MEMCODEC_PORTABLE": "1", "PYTHONPATH": paths}
     printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
-    assert printed.splitlines() == ["False", *digests()]
+    assert printed.splitlines() == ["plain", *digests()]

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../../memcodec/native/kernels.h"
+#include "kernels.h"
 
 enum { OPENING = 6, MOST_VALUES = 65535 };
 
@@ -19,7 +19,7 @@ static const mc_kernels *other_build(void) {
 #if MC_HAS_AVX2
     if (__builtin_cpu_supports("avx2")) return &mc_avx2;
 #endif
-    return &mc_portable;
+    return &mc_plain;
 }
 
 /* Every buffer is allocated at its exact size, so that a byte past its end is seen. */
@@ -30,15 +30,15 @@ static void *scratch(void) {
     return memory ? memory : (memory = malloc(mc_scratch_size(MOST_VALUES, 1 << 24)));
 }
 
-static mc_grid grid_of(unsigned element, unsigned choice) {
+static mc_grid grid_of(unsigned type, unsigned choice) {
     static const double inverses[] = {0, 100, 1, 1e6, 0.125, 3, 1e-30, 1e30};
     static const uint64_t wholes[] = {0, 10, 2, 3, 255, 1000, (uint64_t)1 << 40, INT64_MAX};
-    mc_grid grid = {(mc_element)(element % (MC_F64 + 1)), 0, 0, 0, INFINITY};
+    mc_grid grid = {(memcodec_type)(type % (MEMCODEC_FLOAT64 + 1)), 0, 0, 0, INFINITY};
     double inverse = inverses[choice % 8];
-    if (grid.element >= MC_F16 && inverse) {
+    if (grid.type >= MEMCODEC_FLOAT16 && inverse) {
         grid.step = 1 / inverse, grid.step_rest = fma(-grid.step, inverse, 1) / inverse;
         if (choice & 8) grid.bound = grid.step * 0.501;
-    } else if (grid.element != MC_BOOL && grid.element < MC_F16) {
+    } else if (grid.type != MEMCODEC_BOOL && grid.type < MEMCODEC_FLOAT16) {
         grid.whole_step = wholes[choice % 8];
     }
     return grid;
@@ -46,17 +46,17 @@ static mc_grid grid_of(unsigned element, unsigned choice) {
 
 /* Returns the values, or NULL if the payload is refused. */
 static void *decode(const uint8_t *payload, size_t size, mc_grid grid, size_t count) {
-    size_t bytes = count * mc_element_size(grid.element);
+    size_t bytes = count * mc_type_size(grid.type);
     mc_note notes[MC_MAX_STREAMS];
     mc_decoding one = {copy_of(payload, size), size, malloc(bytes), count, grid}, two = one;
     two.values = malloc(bytes), two.notes = notes;
-    mc_status status = mc_portable.decode(&one, scratch(), mc_scratch_size(count, size));
+    memcodec_status status = mc_plain.decode(&one, scratch(), mc_scratch_size(count, size));
     CHECK(status == other_build()->decode(&two, scratch(), mc_scratch_size(count, size)));
-    CHECK(status != MC_NO_ROOM);
+    CHECK(status != MEMCODEC_NO_MEMORY);
     CHECK(status || !memcmp(one.values, two.values, bytes));
-    uint32_t crc = mc_portable.crc32c(one.payload, size, results_checksum);
+    uint32_t crc = mc_plain.crc32c(one.payload, size, results_checksum);
     CHECK(crc == other_build()->crc32c(one.payload, size, results_checksum));
-    results_checksum = mc_portable.crc32c(one.values, status ? 0 : bytes, crc);
+    results_checksum = mc_plain.crc32c(one.values, status ? 0 : bytes, crc);
     free((void *)one.payload), free(two.values);
     if (status) free(one.values);
     return status ? NULL : one.values;
@@ -64,9 +64,9 @@ static void *decode(const uint8_t *payload, size_t size, mc_grid grid, size_t co
 
 /* The material over and over: as raw bytes, or as small numbers that are summed up to twice.
    Among floats, -128 is NaN. */
-static void *values_from(const uint8_t *material, size_t size, unsigned form, mc_element element,
+static void *values_from(const uint8_t *material, size_t size, unsigned form, memcodec_type type,
                          size_t count) {
-    size_t item = mc_element_size(element);
+    size_t item = mc_type_size(type);
     uint8_t *values = malloc(count * item);
     uint64_t slope = 0, height = 0, factor = form & 4 ? 1000000007 : form & 8 ? 100 : 1;
     for (size_t i = 0; i < count; i++) {
@@ -78,16 +78,16 @@ static void *values_from(const uint8_t *material, size_t size, unsigned form, mc
         if (form & 16) real = single;
         if (form & 32) real *= 0.7312;
         if (step == (uint64_t)-128) real = single = NAN;
-        const void *from = element == MC_F64 ? &real : element == MC_F32 ? (void *)&single : &x;
+        const void *from = type == MEMCODEC_FLOAT64 ? &real : type == MEMCODEC_FLOAT32 ? (void *)&single : &x;
         memcpy(values + i * item, from, item);
     }
     for (size_t i = 0; form % 4 == 0 && i < count * item; i++) values[i] = material[i % size];
-    for (size_t i = 0; element == MC_BOOL && i < count; i++) values[i] &= 1;
+    for (size_t i = 0; type == MEMCODEC_BOOL && i < count; i++) values[i] &= 1;
     return values;
 }
 
 static void check_bound(const mc_encoding *job, const void *decoded) {
-    bool doubles = job->grid.element == MC_F64;
+    bool doubles = job->grid.type == MEMCODEC_FLOAT64;
     for (size_t i = 0; i < job->count; i++) {
         double x = doubles ? ((double *)job->values)[i] : ((float *)job->values)[i];
         double y = doubles ? ((double *)decoded)[i] : ((float *)decoded)[i];
@@ -98,12 +98,12 @@ static void check_bound(const mc_encoding *job, const void *decoded) {
     }
 }
 
-static void round_trip(mc_encoding job, mc_level highest) {
-    size_t bytes = job.count * mc_element_size(job.grid.element);
+static void round_trip(mc_encoding job, memcodec_level highest) {
+    size_t bytes = job.count * mc_type_size(job.grid.type);
     bool lossless = !job.grid.step && !job.grid.whole_step;
     void *expected = lossless ? copy_of(job.values, bytes) : NULL;
-    for (job.level = MC_FAST; job.level <= highest; job.level++) {
-        CHECK(!mc_portable.encode(&job, scratch(), mc_scratch_size(job.count, 0)));
+    for (job.level = MEMCODEC_FAST; job.level <= highest; job.level++) {
+        CHECK(!mc_plain.encode(&job, scratch(), mc_scratch_size(job.count, 0)));
         size_t size = job.payload_size;
         uint8_t *payload = copy_of(job.payload, size);
         CHECK(!other_build()->encode(&job, scratch(), mc_scratch_size(job.count, 0)));
@@ -111,7 +111,7 @@ static void round_trip(mc_encoding job, mc_level highest) {
         CHECK(size <= bytes + 14);
         void *decoded = decode(payload, size, job.grid, job.count);
         CHECK(decoded && (!expected || !memcmp(decoded, expected, bytes)));
-        if (job.grid.step && job.grid.element != MC_F16) check_bound(&job, decoded);
+        if (job.grid.step && job.grid.type != MEMCODEC_FLOAT16) check_bound(&job, decoded);
         free(payload), free(expected);
         expected = decoded;
     }
@@ -130,11 +130,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         free(decode(data + OPENING, size - OPENING, grid, count));
         return 0;
     }
-    void *values = values_from(data + OPENING, size - OPENING, data[0] >> 1, grid.element, count);
+    void *values = values_from(data + OPENING, size - OPENING, data[0] >> 1, grid.type, count);
     size_t row = data[5] & 128 ? data[5] % 64 : 0;
     mc_encoding job = {values, count, grid, values, data[2] >> 7, .row = row};
     job.plane = data[5] & 64 ? row * (data[2] >> 4 & 7) : 0;
-    round_trip(job, count < 200 ? MC_BEST : MC_DEFAULT);
+    round_trip(job, count < 200 ? MEMCODEC_BEST : MEMCODEC_DEFAULT);
     free(values);
     return 0;
 }

@@ -18,7 +18,7 @@ def chunks():
     for path in sorted(GOLDEN.glob("arrays/*.memc")):
         parts = Parts.of(path.read_bytes())
         about = read_description(parts.description)
-        element = grid_for(about.dtype, about.promise).element
+        element = grid_for(about.dtype, about.promise).type
         for rows, (payload, *_) in parts.groups:
             if 0 < rows < 5000 and not is_plain(payload):
                 opening = bytes([0, element, about.promise != LOSSLESS, rows & 255, rows >> 8, 1])

@@ -1,20 +1,21 @@
-"""What an array's header says: its dtype, its shape and the promise."""
+"""What an array's header says. The C library has its bytes."""
 
-import math
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from memcodec._base.errors import LimitError
-from memcodec._base.limits import MAX_DIMENSIONS
+from memcodec import _native
 from memcodec._base.types import DType
-from memcodec._base.wire import Cursor, unknown, varint
-from memcodec._promise import ELEMENTS, LEVELS, Promise
+from memcodec._promise import LEVELS, Promise, dtype_tag
 
-_DTYPES = (*ELEMENTS, "M8", "m8")
-_UNITS = ("generic", "Y", "M", "W", "D", "h", "m", "s", "ms", "us", "ns", "ps", "fs", "as")
-_BIG_ENDIAN, _MASKED, _GROWN = 4, 8, 16  # flags, above the two bits of the level
+
+class Cut(NamedTuple):
+    """How an encoder cuts an array into chunks."""
+
+    bounds: list[int]  # in C order
+    most_values: int
+    strides: tuple[int, int]  # how far back a field's neighbours lie
 
 
 class Description(NamedTuple):
@@ -31,51 +32,27 @@ class Description(NamedTuple):
         return 1 if self.fill is None else 2
 
     def to_bytes(self) -> bytes:
-        if len(self.shape) > MAX_DIMENSIONS:
-            raise LimitError(
-                f"{len(self.shape)} dimensions are over the limit of {MAX_DIMENSIONS}; "
-                "reshape the array"
-            )
-        order, code = self.dtype.str[0], self.dtype.str[1:3]
-        flags = (order == ">") * _BIG_ENDIAN | (self.fill is not None) * _MASKED
-        out = bytes([_DTYPES.index(code), LEVELS.index(self.level) | flags | self.grown * _GROWN])
-        if self.dtype.kind in "mM":
-            unit, multiple = np.datetime_data(self.dtype)
-            out += bytes([_UNITS.index(unit)]) + varint(multiple)
-        out += self.promise.to_bytes() + b"".join(map(varint, (len(self.shape), *self.shape)))
-        return out + (self.fill or b"")
+        return _native.write_description(*self._tagged())
+
+    def cut(self) -> Cut:
+        return Cut(*_native.cut(*self._tagged()))
+
+    def _tagged(
+        self,
+    ) -> tuple[tuple[int, bool, int, int], int, tuple[int, float], tuple[int, ...], bool, bytes]:
+        dtype = self.dtype
+        unit, multiple = np.datetime_data(dtype) if dtype.kind in "mM" else ("generic", 1)
+        kind = dtype_tag(dtype), dtype.str[0] == ">", _native.TIME_UNITS.index(unit), multiple
+        level = LEVELS.index(self.level)
+        return kind, level, self.promise.tagged(), self.shape, self.grown, self.fill or b""
 
 
 @lru_cache(maxsize=64)
 def read_description(data: bytes) -> Description:
-    cursor = Cursor(data, "the header")
-    code, flags = cursor.byte(), cursor.byte()
-    if code >= len(_DTYPES):
-        raise unknown("dtype", code)
-    if flags >= 2 * _GROWN:
-        raise unknown("array flags", flags)
-    name = (">" if flags & _BIG_ENDIAN else "<") + _DTYPES[code]
-    dtype = np.dtype(name if code < len(ELEMENTS) else name + _read_unit(cursor))
-    if dtype.str in (">M8", ">m8"):
-        raise cursor.damaged("its times are big-endian and have no unit")
-    promise = Promise.read(cursor)
-    dimensions = cursor.varint()
-    if dimensions > MAX_DIMENSIONS:
-        raise LimitError(f"the header claims {dimensions} dimensions, over {MAX_DIMENSIONS}")
-    shape = tuple(cursor.varint() for _ in range(dimensions))
-    if math.prod(filter(None, shape)) * dtype.itemsize >= 2**63:
-        raise LimitError(f"the header claims the shape {shape}, which no array can have")
-    if flags & _GROWN and (shape[:1] != (0,) or 0 in shape[1:]):
-        raise cursor.damaged(f"an array of shape {shape} cannot have grown")
-    fill = bytes(cursor.take(dtype.itemsize)) if flags & _MASKED else None
-    cursor.finish()
-    return Description(dtype, shape, promise, LEVELS[flags & 3], fill, bool(flags & _GROWN))
-
-
-def _read_unit(cursor: Cursor) -> str:
-    unit, multiple = cursor.byte(), cursor.varint()
-    if unit >= len(_UNITS):
-        raise unknown("time unit", unit)
-    if not 0 < multiple < 2**31:
-        raise cursor.damaged("its time unit is out of range")
-    return f"[{multiple}{_UNITS[unit]}]" if unit else ""
+    kind, level, promise, shape, grown, fill = _native.read_description(data)
+    tag, big_endian, unit, multiple = kind
+    name = _native.DTYPES[tag] + (f"[{multiple}{_native.TIME_UNITS[unit]}]" if unit else "")
+    dtype = np.dtype(name).newbyteorder(">") if big_endian else np.dtype(name)
+    return Description(
+        dtype, shape, Promise.from_tagged(*promise), LEVELS[level], fill or None, grown
+    )

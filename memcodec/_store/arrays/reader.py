@@ -17,11 +17,12 @@ from memcodec._base.wire import Bytes
 from memcodec._chunk.coding import decode_chunk
 from memcodec._container import ARRAY, FileReader, SalvagingReader, Source
 from memcodec._container.source import as_bytes
-from memcodec._promise import LOSSLESS, check_threads
+from memcodec._promise import LOSSLESS
 from memcodec._store.arrays.description import read_description
-from memcodec._store.arrays.single import plan_decoding
 from memcodec._store.arrays.values import is_direct, is_masked
 from memcodec._store.reader import Columns, Reader
+
+_DTYPES = tuple(map(np.dtype, _native.DTYPES))
 
 
 def decode(
@@ -39,14 +40,11 @@ def decode(
         threads: How many chunks are decoded at once.
         max_bytes: A larger array is refused with a `LimitError` before memory is taken.
     """
-    if type(threads) is not int or threads < 1:  # spares the usual call a visit to cold code
-        threads = check_threads(threads)
-    if out is None and type(data) is bytes and type(max_bytes) is int and len(data) > 5:
-        single = plan_decoding(data[: data[5] + 10])  # the header, if it is a short one
-        if single and single.size <= max_bytes:
-            values = np.empty(single.shape, single.dtype)
-            if _native.decode_file(single.plan, data, values):
-                return values
+    usual = type(threads) is type(max_bytes) is int and threads == 1 and 0 <= max_bytes < 2**63
+    if usual and out is None and type(data) is bytes:
+        values = _native.decode_array(data, max_bytes, np.empty, _DTYPES)
+        if values is not None:
+            return values
     return ArrayReader(FileReader(Source(as_bytes(data))), threads, max_bytes).read_into(out)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from memcodec._base.types import Array, DType
 from memcodec._promise import Options
 from memcodec._store.arrays.values import check_values
-from memcodec._store.arrays.writer import ArrayFile, chunk_values, write_array
+from memcodec._store.arrays.writer import ArrayFile, write_array
 
 _HELD_BYTES = 2**25
 
@@ -39,8 +39,7 @@ def write_slabs(
         write_array(counter, np.concatenate([held, *slabs], dtype=dtype).reshape(shape), options)
         return counter.size
     file = ArrayFile(counter, held, shape, options)
-    chunks = -(-size // chunk_values(shape))
-    ends = (size * np.arange(chunks + 1, dtype=object) // chunks).astype(np.int64)
+    ends = np.array(file.cut.bounds)
     start = 0
     for slab in slabs:
         held = np.concatenate([held, slab])

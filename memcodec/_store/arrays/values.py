@@ -86,9 +86,3 @@ def flat_slice(array: Array, start: int, stop: int) -> Array:
     else:
         part = array.reshape(-1)[start:stop]
     return part if is_direct(part) else part.astype(part.dtype.newbyteorder("="), order="C")
-
-
-def grid_strides(shape: tuple[int, ...]) -> tuple[int, ...]:
-    """How far back the neighbours along the second and third axes from the end lie."""
-    sides = [side for side in shape if side > 1]
-    return tuple(math.prod(sides[-axes:]) for axes in range(1, min(len(sides), 3)))

@@ -1,8 +1,8 @@
 """Arrays to files: all at once, or batch by batch."""
 
 import io
-import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -10,16 +10,15 @@ from numpy.typing import ArrayLike
 
 from memcodec import _native
 from memcodec._base.errors import InputError
-from memcodec._base.limits import MAX_CHUNK_VALUES
+from memcodec._base.floats import with_standard_floats
 from memcodec._base.threads import map_chunks
-from memcodec._base.types import Array
-from memcodec._chunk.coding import CHUNK_VALUES, encode_chunk
+from memcodec._base.types import Array, DType
+from memcodec._chunk.coding import encode_chunk
 from memcodec._chunk.plain_level import with_centre
 from memcodec._container import ARRAY, FileWriter
-from memcodec._promise import Options, check_options, grid_for
+from memcodec._promise import LEVELS, Options, check_options, dtype_tag, grid_for
 from memcodec._store.arrays.description import Description
-from memcodec._store.arrays.single import plan_encoding
-from memcodec._store.arrays.values import check_values, flat_slice, grid_strides, is_masked
+from memcodec._store.arrays.values import check_values, flat_slice, is_masked
 
 
 def encode(
@@ -27,6 +26,7 @@ def encode(
     accuracy: float | None = None,
     *,
     max_error: float | None = None,
+    significant_digits: int | None = None,
     level: str = "default",
     centre: str | float = "memory",
     keep: Iterable[float] = (),
@@ -38,6 +38,7 @@ def encode(
         values: Anything that `np.asarray` takes. A masked array keeps its mask.
         accuracy: Each value comes back as the float nearest to its nearest multiple of this.
         max_error: Each value comes back within this of itself.
+        significant_digits: Each value comes back rounded to this many decimal digits.
         level: "plain", "fast", "default" or "best". All decode to the same values.
         centre: The origin of the plain level: a number, or a method of `find_centre`.
         keep: Values that come back exactly whatever the bound, such as a fill value.
@@ -46,18 +47,15 @@ def encode(
     >>> decode(encode([20.5953, -9999.123], 0.001, keep=[-9999.123])).tolist()
     [20.595, -9999.123]
     """
+    given = accuracy, max_error, significant_digits, level, centre, threads
     if type(values) is np.ndarray and type(keep) is tuple and not keep:
         try:
-            plan = plan_encoding(
-                values.dtype, values.shape, accuracy, max_error, level, centre, threads
-            )
+            how = _for_the_library(values.dtype, *given)
         except TypeError:  # an option cannot be hashed
-            plan = None
-        if plan and (data := _native.encode_file(plan, values)):
+            how = None
+        if how and (data := _native.encode_array(values, how)):
             return data
-    options = check_options(
-        accuracy, max_error=max_error, level=level, centre=centre, keep=keep, threads=threads
-    ).for_array()
+    options = _checked(*given, keep)
     array = check_values(values)
     sink = io.BytesIO()
     if array.nbytes >= 2**27:  # small fresh pages would add a quarter to the time
@@ -67,11 +65,33 @@ def encode(
     return sink.getvalue()
 
 
+def _checked(*given: object) -> Options:
+    accuracy, max_error, significant_digits, level, centre, threads, keep = given
+    return check_options(
+        accuracy,
+        max_error=max_error,
+        significant_digits=significant_digits,
+        level=level,
+        centre=centre,
+        keep=keep,
+        threads=threads,
+    ).for_array()
+
+
+@lru_cache(maxsize=256, typed=True)
+def _for_the_library(dtype: DType, *given: object) -> tuple[int, tuple[int, float], int] | None:
+    """The C library writes the same bytes for an ordinary array, and in less time than Python takes
+    to set itself up for a few thousand values."""
+    options = _checked(*given, ())
+    ordinary = dtype.kind in "biuf" and dtype.itemsize <= 8 and dtype.isnative
+    if not ordinary or options.level == "plain" or options.threads > 1:
+        return None
+    return dtype_tag(dtype), options.promise.tagged(), LEVELS.index(options.level)
+
+
 def write_array(sink: BinaryIO, array: Array, options: Options) -> None:
-    chunks = max(1, -(-array.size // chunk_values(array.shape)))
-    file = ArrayFile(sink, array, array.shape, options, indexed=chunks > 1)
-    # Equal chunks: a short last one would pay for its tables with few values.
-    file.write(array, [array.size * chunk // chunks for chunk in range(chunks + 1)])
+    file = ArrayFile(sink, array, array.shape, options)
+    file.write(array, file.cut.bounds)
     file.finish()
 
 
@@ -93,7 +113,7 @@ class ArrayWriter:
             shape = (0, *batch.shape[1:])
             self._file = ArrayFile(self._sink, batch, shape, self._options, grown=True)
         self._file.check_fits(batch)
-        step = chunk_values(self._file.description.shape)
+        step = self._file.cut.most_values
         if self._waiting_values + batch.size < step:
             self._waiting.append(batch.flatten())  # a copy: the caller may reuse its buffer
             self._waiting_values += batch.size
@@ -122,13 +142,13 @@ class ArrayWriter:
 class ArrayFile:
     """A file under way, for arrays like `sample`."""
 
+    @with_standard_floats
     def __init__(
         self,
         sink: BinaryIO,
         sample: Any,
         shape: tuple[int, ...],
         options: Options,
-        indexed: bool = True,
         grown: bool = False,
     ) -> None:
         grid_for(sample.dtype, options.promise)  # refuses a bad accuracy before a byte is written
@@ -146,7 +166,8 @@ class ArrayFile:
             sample.dtype, shape, options.promise, options.level, fill, grown
         )
         self._options = options
-        self._strides = grid_strides((2, *shape[1:]) if grown else shape)
+        self.cut = self.description.cut()
+        indexed = grown or len(self.cut.bounds) > 2
         self._file = FileWriter(
             sink, ARRAY, self.description.columns, self.description.to_bytes(), indexed
         )
@@ -162,6 +183,7 @@ class ArrayFile:
         if self.description.fill is None and is_masked(batch) and np.ma.is_masked(batch):
             raise InputError("this batch has a mask and the first had none; mask the first too")
 
+    @with_standard_floats
     def write(self, array: Array, bounds: list[int]) -> None:
         """A chunk between each two bounds, which count values in C order."""
         options = self._options
@@ -176,17 +198,10 @@ class ArrayFile:
         def encode_group(chunk: int) -> tuple[int, list[bytes]]:
             start, stop = bounds[chunk : chunk + 2]
             return stop - start, [
-                encode_chunk(flat_slice(values, start, stop), its_options, self._strides)
+                encode_chunk(flat_slice(values, start, stop), its_options, self.cut.strides)
                 for values, its_options in columns
             ]
 
         chunks = range(len(bounds) - 1)
         for rows, payloads in map_chunks(encode_group, chunks, options.threads, most=2):
             self._file.write_group(rows, payloads)
-
-
-def chunk_values(shape: tuple[int, ...]) -> int:
-    """A field's chunk grows to hold eight planes if it can, so most values have one before them."""
-    if len(shape) > 2 and 2 * (plane := math.prod(shape[-2:])) <= MAX_CHUNK_VALUES:
-        return min(max(CHUNK_VALUES, 8 * plane), MAX_CHUNK_VALUES)
-    return CHUNK_VALUES

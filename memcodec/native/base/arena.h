@@ -2,15 +2,15 @@
    one way out of a kernel that cannot go on. */
 #pragma once
 
-#include "system.h"
+#include "base/system.h"
 
 typedef struct {
     uint8_t *next, *end;
-    volatile mc_status status;
+    volatile memcodec_status status;
     jmp_buf exit; /* kernels own nothing, so leaving by a jump leaks nothing */
 } arena;
 
-NOINLINE _Noreturn void fail(arena *a, mc_status status) {
+NOINLINE _Noreturn void fail(arena *a, memcodec_status status) {
     a->status = status;
     longjmp(a->exit, 1);
 }
@@ -18,7 +18,7 @@ NOINLINE _Noreturn void fail(arena *a, mc_status status) {
 INLINE void open_arena(arena *a, void *scratch, size_t size) {
     a->next = (uint8_t *)scratch + (0 - (uintptr_t)scratch) % 64;
     a->end = (uint8_t *)scratch + size;
-    a->status = MC_OK;
+    a->status = MEMCODEC_OK;
 }
 
 /* A block may be read or written one vector past its end. */
@@ -26,7 +26,7 @@ enum { OVERHANG = 32 };
 
 static void *take_bytes(arena *a, size_t size) {
     size_t taken = (size + 2 * OVERHANG + 63) / 64 * 64;
-    if (taken > (size_t)(a->end - a->next)) fail(a, MC_NO_ROOM);
+    if (taken > (size_t)(a->end - a->next)) fail(a, MEMCODEC_NO_MEMORY);
     uint8_t *block = a->next;
     a->next += taken;
     FORBID(block, taken);

@@ -1,8 +1,8 @@
 /* A stream: 32-bit or 64-bit integers whose arithmetic wraps. Every stage takes and gives these. */
 #pragma once
 
-#include "arena.h"
-#include "numbers.h"
+#include "base/arena.h"
+#include "base/numbers.h"
 
 typedef struct {
     void *at;

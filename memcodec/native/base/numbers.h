@@ -1,7 +1,8 @@
 /* Bit counts, reinterpretations and logarithms. */
 #pragma once
 
-#include "system.h"
+#include "base/system.h"
+#include "base/varint.h"
 
 #ifdef _MSC_VER
 INLINE unsigned bit_length(uint64_t x) {
@@ -32,9 +33,6 @@ INLINE uint64_t low_bits(uint64_t x, unsigned count) {
     return x & (((uint64_t)1 << (count & 63)) - 1);
 #endif
 }
-
-INLINE uint64_t zigzag(int64_t x) { return (uint64_t)x << 1 ^ (uint64_t)(x >> 63); }
-INLINE int64_t unzigzag(uint64_t x) { return (int64_t)(x >> 1 ^ (0 - (x & 1))); }
 
 #define REINTERPRET(name, from, to) \
     INLINE to name(from x) {        \

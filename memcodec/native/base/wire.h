@@ -1,34 +1,17 @@
 /* Writing and reading a payload: bytes, varints, and bit fields packed from the low bit up. */
 #pragma once
 
-#include "ints.h"
-
-enum {
-    TAG_FIXED,
-    TAG_BLOCKS,
-    TAG_MODELLED,
-    TAG_MIXED,
-    TAG_NARROW,
-    TAG_DIFFERENCE,
-    TAG_TAPS,
-    TAG_RANKS,
-    TAG_LATTICE,
-    TAG_SPARSE,
-    TAG_REPEATS,
-    TAG_KEYED,
-    TAG_PARTED,
-    TAG_COUNT
-};
+#include "base/ints.h"
 
 typedef struct {
     arena *arena;
     uint8_t *at, *end;
-    mc_level level;
+    memcodec_level level;
     unsigned depth, streams;
 } writer;
 
 INLINE void reserve(writer *w, size_t size) {
-    if (size + 16 > (size_t)(w->end - w->at)) fail(w->arena, MC_NO_ROOM);
+    if (size + 16 > (size_t)(w->end - w->at)) fail(w->arena, MEMCODEC_NO_MEMORY);
 }
 
 static void put_byte(writer *w, unsigned byte) {
@@ -37,8 +20,8 @@ static void put_byte(writer *w, unsigned byte) {
 }
 
 static void put_varint(writer *w, uint64_t x) {
-    for (; x > 0x7f; x >>= 7) put_byte(w, (x & 0x7f) | 0x80);
-    put_byte(w, (unsigned)x);
+    reserve(w, LONGEST_VARINT);
+    w->at = store_varint(w->at, x);
 }
 
 INLINE void put_signed(writer *w, int64_t x) { put_varint(w, zigzag(x)); }
@@ -94,7 +77,7 @@ typedef struct {
 } reader;
 
 INLINE void require(reader *r, bool sound) {
-    if (!sound) fail(r->arena, MC_CORRUPT);
+    if (!sound) fail(r->arena, MEMCODEC_CORRUPT);
 }
 
 static unsigned get_byte(reader *r) {
@@ -103,13 +86,9 @@ static unsigned get_byte(reader *r) {
 }
 
 static uint64_t get_varint(reader *r) {
-    uint64_t x = 0;
-    for (unsigned shift = 0;; shift += 7) {
-        uint64_t byte = get_byte(r);
-        require(r, shift < 63 || byte < 2);
-        x |= (byte & 0x7f) << shift;
-        if (byte < 0x80) return x;
-    }
+    uint64_t x;
+    require(r, load_varint(&r->at, r->end, &x));
+    return x;
 }
 
 INLINE int64_t get_signed(reader *r) { return unzigzag(get_varint(r)); }
@@ -138,50 +117,6 @@ INLINE void require_bits(reader *r, size_t bits) {
 INLINE void skip_bits(reader *r, size_t bits) {
     require_bits(r, bits);
     r->at += (bits + 7) / 8;
-}
-
-INLINE void note(reader *r, uint64_t first, uint64_t second) {
-    if (r->note) r->note->detail[0] = first, r->note->detail[1] = second;
-}
-
-/* Takes a stream's tag and counts it against the limits. */
-static unsigned enter_stream(reader *r) {
-    unsigned tag = get_byte(r);
-    if (tag >= TAG_COUNT) fail(r->arena, MC_UNKNOWN_TAG);
-    if (r->depth == MC_MAX_DEPTH || r->streams == MC_MAX_STREAMS) fail(r->arena, MC_OVER_LIMIT);
-    if (r->notes) *(r->note = r->notes + r->streams) = (mc_note){r->depth, tag, {0}};
-    r->depth++, r->streams++;
-    return tag;
-}
-
-INLINE bool enter_if(reader *r, unsigned tag) {
-    return r->at < r->end && *r->at == tag && enter_stream(r) == tag;
-}
-
-/* Fills s with the next stream; stream.h dispatches on its tag. */
-static void read_stream(reader *r, ints s);
-
-/* A code hands over its values a part at a time. They stay in the stream s or, if there is a
-   `take`, pass through s, which then need hold only one part and so never leaves the cache. */
-enum { PART = 2048 };
-
-typedef struct outlet {
-    ints s;
-    void (*take)(struct outlet *, ints part);
-} outlet;
-
-INLINE ints next_part(const outlet *o, size_t done) {
-    return part_of(o->s, o->take ? 0 : done, MIN(PART, o->s.n - done));
-}
-
-INLINE void hand_over(outlet *o, ints part) {
-    if (o->take) o->take(o, part);
-}
-
-INLINE ints read_new_stream(reader *r, size_t n, bool wide) {
-    ints s = take_ints(r->arena, n, wide);
-    read_stream(r, s);
-    return s;
 }
 
 #if VECTOR

@@ -1,7 +1,7 @@
 /* Finding a stream's distinct values, and each value's rank among them. */
 #pragma once
 
-#include "price.h"
+#include "search/price.h"
 
 /* Close values are marked in a bitmap, where a rank is a count of ones; others are hashed. */
 typedef struct {

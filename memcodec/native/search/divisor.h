@@ -1,8 +1,8 @@
 /* Looking for a lattice that most values lie on. */
 #pragma once
 
-#include "../stages/lattice.h"
-#include "price.h"
+#include "format/stages/lattice.h"
+#include "search/price.h"
 
 static uint64_t gcd(uint64_t x, uint64_t y) {
     unsigned twos = trailing_zeros(x | y);

@@ -2,8 +2,8 @@
    minimise the mean logarithm of the misses, which is their length, and outliers do not pull it. */
 #pragma once
 
-#include "../stages/taps.h"
-#include "price.h"
+#include "format/stages/taps.h"
+#include "search/price.h"
 
 enum { MAX_FITTED = 16 };
 

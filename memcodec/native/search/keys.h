@@ -1,8 +1,8 @@
 /* Looking for series that take turns in no fixed order. */
 #pragma once
 
-#include "../stages/keyed.h"
-#include "price.h"
+#include "format/stages/keyed.h"
+#include "search/price.h"
 
 /* The shift that gives keys, or 0 if keyed steps are not much cheaper than values or differences.
    The windows are long, and their first halves only find each key's last value. */

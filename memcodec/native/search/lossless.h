@@ -2,15 +2,13 @@
    step, or as their bits. */
 #pragma once
 
-#include "alphabet.h"
-#include "mapped.h"
-#include "scale.h"
+#include "search/alphabet.h"
+#include "search/mapped.h"
+#include "search/scale.h"
 
 /* The cheapest number of decimals from `least` up, or -1 if none saves bits on the floats' own. */
 static int choose_decimals(values probes, unsigned least, size_t margin) {
-    bool finite;
-    unsigned zeros =
-        trailing_zeros(finite_bits(probes, &finite) | (uint64_t)1 << mantissa_bits(probes));
+    unsigned zeros = common_zeros(probes);
     size_t to_beat = probes.n * (mantissa_bits(probes) + 2 - margin);
     int best = -1;
     for (unsigned decimals = least; decimals <= MAX_DECIMALS; decimals++) {
@@ -25,7 +23,7 @@ static int choose_decimals(values probes, unsigned least, size_t margin) {
 /* The floats as float32, if that loses nothing of the finite ones; else no values. */
 static values as_float32(arena *a, values v) {
     uint8_t *mark = a->next;
-    values narrow = take_values(a, v.n, MC_F32);
+    values narrow = take_values(a, v.n, MEMCODEC_FLOAT32);
     for (size_t start = 0; start < v.n; start += BATCH / 4) {
         const double *restrict x = (double *)v.at + start;
         float *restrict y = (float *)narrow.at + start;
@@ -34,26 +32,9 @@ static values as_float32(arena *a, values v) {
             y[i] = (float)x[i];
             lost |= (x[i] == x[i]) & (y[i] != x[i]);
         }
-        if (lost) return a->next = mark, (values){NULL, 0, MC_F32};
+        if (lost) return a->next = mark, (values){NULL, 0, MEMCODEC_FLOAT32};
     }
     return narrow;
-}
-
-/* The values as float32, if they were widened from it and lie further apart than the grid's
-   step without being multiples of it; else no values. */
-static values coarse_singles(arena *a, values v, const mapping *grid) {
-    double room[PROBES];
-    values none = {NULL, 0, MC_F32}, probes = v.element == MC_F64 ? probe(v, room) : none;
-    float spacing = 0; /* the sum of log2(a float32's spacing / the step) */
-    size_t between = 0;
-    for (size_t i = 0; i < probes.n; i++) {
-        double steps = fabs(room[i]) / grid->step;
-        if (room[i] != (float)room[i]) return none;
-        if (steps > LARGEST_MULTIPLE) continue;
-        spacing += log2_of((float)steps + 1) - 23.5f;
-        between += fabs(steps - ((steps + ROUNDER) - ROUNDER)) > 0.05;
-    }
-    return spacing > 0.5f * (float)probes.n && between > probes.n / 2 ? as_float32(a, v) : none;
 }
 
 /* About the bits that the corrections take. Gathers probes of the values with long ones. */
@@ -77,19 +58,19 @@ static size_t correction_bits(const mapped *m, values v, values *misfits, size_t
 
 /* Ranks of the bits need no corrections, but their alphabet has every bit to store. */
 static bool better_ranked(arena *a, values v, size_t correction_bits) {
-    return v.element == MC_F64 && correction_bits > v.n / 64 &&
+    return v.type == MEMCODEC_FLOAT64 && correction_bits > v.n / 64 &&
            32 * estimate_letters(a, (ints){v.at, v.n, true}) < correction_bits;
 }
 
 static mapped map_decimals(arena *a, values v, int decimals, bool thorough) {
     uint8_t *mark = a->next;
-    const values none = {NULL, 0, v.element};
+    const values none = {NULL, 0, v.type};
     for (int round = 0; decimals >= 0; round++, a->next = mark) {
         mapped m = map_floats(a, v, decimal_mapping((unsigned)decimals), NULL, none);
         if (m.unheld > v.n / 2) break;
         if (!m.corrections.n || !thorough) return m;
         double room[PROBES];
-        values misfits = {room, 0, v.element};
+        values misfits = {room, 0, v.type};
         size_t long_ones = 0, bits = correction_bits(&m, v, &misfits, &long_ones);
         /* A few values with more decimals cost less as a lattice's remainders than as corrections.
          */
@@ -119,26 +100,30 @@ static mapping choose_scale(values v, values probes, int decimals) {
     return guess_scale(v, probes, most);
 }
 
-static mapped map_losslessly(arena *a, values v, bool thorough) {
+INLINE bool may_scale(values v, memcodec_level level) {
+    return level >= MEMCODEC_DEFAULT && v.type == MEMCODEC_FLOAT64 && v.n >= 4 * PROBES;
+}
+
+static mapped map_losslessly(arena *a, values v, memcodec_level level) {
+    bool thorough = level >= MEMCODEC_DEFAULT;
     double room[PROBES];
     values probes = probe(v, room);
     int decimals = choose_decimals(probes, 0, 1);
-    bool may_scale = thorough && v.element == MC_F64 && v.n >= 4 * PROBES;
-    mapping scale = may_scale ? choose_scale(v, probes, decimals) : (mapping){0};
+    mapping scale = may_scale(v, level) ? choose_scale(v, probes, decimals) : (mapping){0};
     if (scale.step) {
         uint8_t *mark = a->next;
-        mapped m = map_floats(a, v, scale, NULL, (values){NULL, 0, v.element});
+        mapped m = map_floats(a, v, scale, NULL, (values){NULL, 0, v.type});
         double unused[PROBES];
         size_t long_ones = 0,
                bits = m.corrections.n
-                          ? correction_bits(&m, v, &(values){unused, 0, v.element}, &long_ones)
+                          ? correction_bits(&m, v, &(values){unused, 0, v.type}, &long_ones)
                           : 0;
         if (!better_ranked(a, v, bits)) return m;
         a->next = mark;
     }
     /* Short decimals such as whole numbers fit float32 too, and gain nothing by it. */
     values narrow =
-        v.element == MC_F64 && (decimals < 0 || decimals > 3) ? as_float32(a, v) : (values){0};
+        v.type == MEMCODEC_FLOAT64 && (decimals < 0 || decimals > 3) ? as_float32(a, v) : (values){0};
     if (!narrow.n) return map_decimals(a, v, decimals, thorough);
     mapped m = map_decimals(a, narrow, choose_decimals(probe(narrow, room), 0, 1), thorough);
     m.widened = true;

@@ -1,14 +1,16 @@
 /* A chunk's values as integers and exceptions, under one mapping. */
 #pragma once
 
-#include "../stages/exceptions.h"
-#include "../stages/grid.h"
+#include "format/stages/exceptions.h"
+#include "format/stages/rounding.h"
 
-enum { BATCH = 1024 }; /* values that go through several passes while they are in the cache */
+/* What is left to the decoder. */
+typedef enum { ROUND_NOTHING, ROUND_WIDENED, ROUND_EXACTLY } rounding_kind;
 
 typedef struct {
     mapping mapping;
-    bool widened, rounded;
+    bool widened;
+    rounding_kind rounding;
     ints integers;    /* one for every value, exceptions too */
     ints corrections; /* likewise, or none */
     uint8_t *flags;   /* 1 for an exception; NULL until there is one */
@@ -62,15 +64,15 @@ static void subtract_bits(values v, values restored, ints corrections) {
    false if the integers must be wide and are not. */
 static bool map_multiples(arena *a, mapped *m, values v, const mc_grid *grid, values keep) {
     double room[BATCH], restored_room[BATCH],
-        largest = v.element == MC_F64   ? DBL_MAX
-                  : v.element == MC_F32 ? FLT_MAX
+        largest = v.type == MEMCODEC_FLOAT64   ? DBL_MAX
+                  : v.type == MEMCODEC_FLOAT32 ? FLT_MAX
                                         : 65504;
     bool can_overflow =
         (m->integers.wide ? LARGEST_MULTIPLE : INT32_MAX) * m->mapping.step >= largest;
     bool can_stray = grid && (can_overflow || grid->bound < INFINITY);
     for (size_t start = 0; start < v.n; start += BATCH) {
         values part = values_part(v, start, MIN(BATCH, v.n - start)),
-               restored = {restored_room, part.n, v.element};
+               restored = {restored_room, part.n, v.type};
         ints k = part_of(m->integers, start, part.n);
         const double *x = as_doubles(part, room);
         bool all = quantise(x, &m->mapping, k);
@@ -121,6 +123,12 @@ static uint64_t finite_bits(values v, bool *all_finite) {
     return 0;
 }
 
+/* The low bits that are zero in every finite float's mantissa. */
+static unsigned common_zeros(values floats) {
+    bool unused;
+    return trailing_zeros(finite_bits(floats, &unused) | (uint64_t)1 << mantissa_bits(floats));
+}
+
 /* Every value as its bits, whatever they mean. */
 static mapped map_bits(arena *a, values v, unsigned zeros) {
     bool wide = 8 * item_size(v) - zeros > 32;
@@ -138,8 +146,21 @@ static mapped map_float_bits(arena *a, values v) {
     return m;
 }
 
+/* Flags what is off the grid, and the kept values. NaT is the least integer too, and as far from
+   the rest. */
+static void flag_strangers(arena *a, mapped *m, values v, values keep) {
+    if (bounds_of(m->integers).low == off_grid(m->integers))
+        for (size_t i = 0; i < v.n; i++)
+            if (get(m->integers, i) == off_grid(m->integers)) flag(a, m, i);
+    if (keep.n) {
+        values restored = take_values(a, v.n, v.type);
+        restore(m->integers, &m->mapping, restored);
+        flag_kept(a, m, v, 0, restored, keep);
+    }
+}
+
 static mapped map_integers(arena *a, values v, const mc_grid *grid, values keep) {
-    bool rounds = grid->whole_step > 1, wide = rounds || v.element == MC_U32;
+    bool rounds = grid->whole_step > 1, wide = rounds || v.type == MEMCODEC_UINT32;
     if (item_size(v) == 8 && !wide) {
         uint64_t beyond = 0;
         for (size_t i = 0; i < v.n; i++) beyond |= ((uint64_t *)v.at)[i] + 0x80000000;
@@ -149,14 +170,13 @@ static mapped map_integers(arena *a, values v, const mc_grid *grid, values keep)
                 .integers = take_ints(a, v.n, wide)};
     if (rounds) quantise_whole(v, grid->whole_step, m.integers);
     else map_exactly(v, 0, m.integers);
-    /* The least integer is off the grid, or it is NaT: far from the rest either way. */
-    if (wide && bounds_of(m.integers).low == INT64_MIN)
-        for (size_t i = 0; i < v.n; i++)
-            if (get(m.integers, i) == INT64_MIN) flag(a, &m, i);
-    if (rounds && keep.n) {
-        values restored = take_values(a, v.n, v.element);
-        restore(m.integers, &m.mapping, restored);
-        flag_kept(a, &m, v, 0, restored, keep);
-    }
+    if (wide) flag_strangers(a, &m, v, rounds ? keep : (values){0});
+    return m;
+}
+
+static mapped map_digits(arena *a, values v, const mc_grid *grid, values keep) {
+    mapped m = {.mapping = grid_mapping(grid)};
+    m.integers = number_values(a, v, &m.mapping);
+    flag_strangers(a, &m, v, keep);
     return m;
 }

@@ -1,8 +1,8 @@
 /* Looking for runs that came before. */
 #pragma once
 
-#include "../stages/repeats.h"
-#include "price.h"
+#include "format/stages/repeats.h"
+#include "search/price.h"
 
 typedef struct {
     ints s;

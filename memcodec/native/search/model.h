@@ -1,8 +1,8 @@
 /* Choosing the modelled code's centre, kept digits, contexts and table size. */
 #pragma once
 
-#include "../codes/modelled.h"
-#include "price.h"
+#include "format/codes/modelled.h"
+#include "search/price.h"
 
 enum { RUN = 64 }; /* a window long enough for contexts to settle in */
 

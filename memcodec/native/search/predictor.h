@@ -1,8 +1,8 @@
 /* Choosing how to predict a stream: a difference at some lag, taps, both or neither. */
 #pragma once
 
-#include "fit.h"
-#include "season.h"
+#include "search/fit.h"
+#include "search/season.h"
 
 typedef struct {
     size_t lag; /* of the difference, or 0 */
@@ -55,7 +55,7 @@ typedef struct {
     arena *arena;
     ints s;
     windows windows;
-    mc_level level;
+    memcodec_level level;
     predictor best;
     float to_beat; /* the best's bits, and its charge for time */
 } contest;
@@ -69,7 +69,7 @@ static void enter(contest *c, predictor p, ints misses, float charge) {
 /* A slow stage must pay for itself, so taps are charged a share of the size. */
 static void enter_taps(contest *c, size_t lag, taps t, int64_t origin, float charge) {
     t.origin = (int32_t)origin;
-    ints misses = fit_taps(c->arena, c->s, c->windows, lag, c->level == MC_BEST ? 3 : 2, &t);
+    ints misses = fit_taps(c->arena, c->s, c->windows, lag, c->level == MEMCODEC_BEST ? 3 : 2, &t);
     if (!t.count) return;
     t.segmented = t.lag[t.count - 1] * 150 <= c->s.n;
     enter(c, (predictor){.lag = lag, .taps = t}, misses, t.segmented ? charge : 2 * charge);
@@ -109,7 +109,7 @@ static predictor simple_predictor(const survey *v) {
 }
 
 /* `thrifty` charges taps for their time. */
-static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours g, mc_level level,
+static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours g, memcodec_level level,
                                   bool thrifty) {
     predictor simple = simple_predictor(v);
     if (g.holes && !s.wide)

@@ -1,8 +1,8 @@
 /* What a stream would cost, in bits a value, judged from a sample of it. */
 #pragma once
 
-#include "../codes/tokens.h"
-#include "sample.h"
+#include "format/codes/tokens.h"
+#include "search/sample.h"
 
 /* The sum of m(x - centre), in 1/256 of a digit. */
 INLINE int32_t digits_around(ints s, int64_t centre) {

@@ -1,13 +1,13 @@
 /* A few of a chunk's floats, on which lossless mappings are priced. */
 #pragma once
 
-#include "../stages/grid.h"
+#include "format/stages/mapping.h"
 
 enum { PROBES = 64 };
 
 /* Up to PROBES finite values from all over the chunk, none zero and none like the one before. */
 static values probe(values v, void *room) {
-    values probes = {room, 0, v.element};
+    values probes = {room, 0, v.type};
     size_t stride = v.n / PROBES + 1;
     for (size_t start = 0; start < v.n; start += stride)
         for (size_t i = start; i < MIN(start + stride, v.n); i++) {
@@ -29,7 +29,7 @@ typedef struct {
 static probe_price price_probes(values probes, mapping m) {
     double room[PROBES], restored_room[PROBES];
     int64_t k[PROBES];
-    values restored = {restored_room, probes.n, probes.element};
+    values restored = {restored_room, probes.n, probes.type};
     const double *x = as_doubles(probes, room);
     for (size_t i = 0; i < probes.n; i++) {
         double t = x[i] / m.step;

@@ -1,7 +1,7 @@
 /* Windows spread over a stream, on which candidate models are priced. */
 #pragma once
 
-#include "../stages/difference.h"
+#include "format/stages/difference.h"
 
 /* Short windows, so that many parts of a stream are seen; longer where each is dear to set up. */
 enum { WINDOW = 16, LEAD = 2, FIT_WINDOW = 32 };

@@ -2,7 +2,7 @@
    times a gain, minutes as hours, one unit in another. */
 #pragma once
 
-#include "probes.h"
+#include "search/probes.h"
 
 typedef struct {
     double value, error; /* a value of 0 is no value */
@@ -25,6 +25,8 @@ static inexact sharpened(inexact divisor, inexact multiple) {
     inexact other = {multiple.value / times, multiple.error / times};
     return other.error < divisor.error ? other : divisor;
 }
+
+enum { LONGEST_RUN = 512 }; /* of equal values, that is passed over to find a step */
 
 /* The divisor of the next few steps from `start`, made precise on the value there; or 0. Steps
    are smaller multiples than values are, so Euclid loses fewer digits on them. */
@@ -64,7 +66,7 @@ static mapping fit_scale(values v, double step) {
 /* The cheapest scaled mapping, if it takes under `most.bits` with corrections of at most
    `most.corrections`; else one with no step. */
 static mapping guess_scale(values v, values probes, probe_price most) {
-    enum { PLACES = 8, LONGEST_RUN = 512 };
+    enum { PLACES = 8 };
     mapping best = {0};
     for (size_t place = 0; place < PLACES && (!best.step || most.corrections); place++) {
         size_t start = (2 * place + 1) * v.n / (2 * PLACES);

@@ -1,7 +1,7 @@
 /* Looking for a lag at which a stream's steps come again: a season, or interleaved series. */
 #pragma once
 
-#include "price.h"
+#include "search/price.h"
 
 INLINE int32_t steps_apart(const float *steps, const float *earlier, size_t n) {
     int32_t sum = 0;

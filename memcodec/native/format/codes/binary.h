@@ -1,0 +1,46 @@
+/* A binary arithmetic coder, and the logistic function in integers. A probability is that of a
+   one, in 1/65536. Its logit is to base 2, in 1/256, with powers of two joined by straight lines.
+ */
+#pragma once
+
+#include "format/stream.h"
+
+typedef struct {
+    uint32_t low, high, code;
+    uint8_t *at;
+    const uint8_t *end; /* a decoder reads zeros from here on */
+} binary_coder;
+
+INLINE void shift_in(binary_coder *c) { c->code = c->code << 8 | (c->at < c->end ? *c->at++ : 0u); }
+
+/* Writes `bit` or, if decoding, reads it. The probability is from 1 to 65535. */
+INLINE unsigned code_bit(binary_coder *c, bool decoding, unsigned bit, unsigned probability) {
+    uint32_t middle = c->low + (uint32_t)((uint64_t)(c->high - c->low) * probability >> 16);
+    if (decoding) bit = c->code <= middle;
+    c->high = bit ? middle : c->high;
+    c->low = bit ? c->low : middle + 1;
+    while (c->low >> 24 == c->high >> 24) {
+        if (decoding) shift_in(c);
+        else *c->at++ = (uint8_t)(c->low >> 24);
+        c->low <<= 8, c->high = c->high << 8 | 255;
+    }
+    return bit;
+}
+
+enum { MAX_LOGIT = 4095 };
+
+/* 256 log2 x, plus a constant, for x from 1 to 65535. */
+INLINE int32_t linear_log(uint32_t x) { return (int32_t)(float_bits((float)(int32_t)x) >> 15); }
+
+INLINE int32_t logit_of(uint32_t probability) {
+    return linear_log(probability) - linear_log(65536 - probability);
+}
+
+/* squash[MAX_LOGIT + logit] is its probability. */
+static void build_squash(uint16_t *squash) {
+    for (uint32_t x = 0; x <= MAX_LOGIT; x++) {
+        uint32_t odds = (512 - (x & 255)) << 6 >> (x >> 8); /* 2^(15 - x / 256) */
+        uint32_t tail = MAX((odds << 16) / (32768 + odds), 1);
+        squash[MAX_LOGIT - x] = (uint16_t)tail, squash[MAX_LOGIT + x] = (uint16_t)(65536 - tail);
+    }
+}

@@ -1,0 +1,90 @@
+/* Each value as quotient * divisor + remainder. The divisor need only fit most values: prices in
+   cents with a few in sixteenths. A power of two splits noise off the low end. */
+#pragma once
+
+#include "format/codes/packed.h"
+
+typedef struct {
+    int64_t divisor; /* above 1 */
+    int64_t offset;  /* the usual remainder; the others lie above it */
+} lattice;
+
+/* Any quotient decodes rightly, as the remainder makes up the rest; these are the floors. */
+static void divide(ints s, lattice l, ints quotients, ints remainders) {
+    double inverse = 1.0 / (double)l.divisor;
+    if (!s.wide) {
+        const uint32_t *restrict x = s.at, divisor = (uint32_t)l.divisor,
+                                 offset = (uint32_t)l.offset;
+        uint32_t *restrict q = quotients.at, *restrict r = remainders.at;
+        for (size_t i = 0; i < s.n; i++) {
+            /* The half keeps the product 2^-32 of itself from a whole number: far over its error.
+             */
+            int32_t shifted = (int32_t)(x[i] - offset);
+            q[i] = (uint32_t)((int32_t)((shifted + 0.5) * inverse) - (shifted < 0));
+            r[i] = x[i] - q[i] * divisor;
+        }
+        return;
+    }
+    const uint64_t *restrict x = s.at, divisor = (uint64_t)l.divisor;
+    uint64_t *restrict q = quotients.at, *restrict r = remainders.at;
+    bool power = count_ones(divisor) == 1;
+    for (size_t i = 0; i < s.n; i++) {
+        int64_t shifted = (int64_t)(x[i] - (uint64_t)l.offset);
+        if (power) {
+            q[i] = (uint64_t)(shifted >> trailing_zeros(divisor));
+        } else { /* two rounds in floating point are several times quicker than one division */
+            uint64_t first = (uint64_t)(int64_t)((double)shifted * inverse);
+            int64_t rest = (int64_t)((uint64_t)shifted - first * divisor);
+            q[i] = first + (uint64_t)((int64_t)(((double)rest + 0.5) * inverse) - (rest < 0));
+        }
+        r[i] = x[i] - q[i] * divisor;
+    }
+}
+
+/* The caller goes on to write the quotients and the remainders as streams. */
+static void write_lattice(writer *w, lattice l) {
+    put_byte(w, TAG_LATTICE);
+    put_varint(w, (uint64_t)l.divisor);
+}
+
+/* The quotients may be narrower than x. */
+static void add_multiples(ints quotients, uint64_t divisor, ints x) {
+    unsigned shift = count_ones(divisor) == 1 ? trailing_zeros(divisor) : 0;
+    FOR_WIDTH(x, {
+        const word *restrict q = quotients.at;
+        const int32_t *restrict narrow = quotients.at;
+        uword *restrict out = x.at;
+        if (quotients.wide == x.wide)
+            for (size_t i = 0; i < x.n; i++) out[i] += (uword)q[i] * (uword)divisor;
+        else if (shift)
+            for (size_t i = 0; i < x.n; i++) out[i] += (uword)((uint64_t)narrow[i] << shift);
+        else
+            for (size_t i = 0; i < x.n; i++) out[i] += (uword)narrow[i] * (uword)divisor;
+    });
+}
+
+/* Narrow quotients are not widened, and fixed remainders are unpacked a part at a time. */
+static void pour_lattice(reader *r, outlet *o) {
+    ints s = o->s;
+    uint64_t divisor = get_varint(r), offset = 0;
+    note(r, divisor, 0);
+    unsigned depth = r->depth;
+    bool narrow = s.wide && enter_if(r, TAG_NARROW);
+    if (narrow) offset = (uint64_t)get_signed(r) * divisor;
+    ints quotients = read_new_stream(r, s.n, s.wide && !narrow), remainders = {0};
+    r->depth = depth;
+    fixed packed = {0};
+    if (enter_if(r, TAG_FIXED)) packed = get_fixed(r, s.n, s.wide);
+    else remainders = read_new_stream(r, s.n, s.wide);
+    r->depth = depth;
+    packed.origin = (int64_t)((uint64_t)packed.origin + offset);
+    for (size_t done = 0; done < s.n; done += PART) {
+        ints part = next_part(o, done);
+        if (remainders.n) convert(part_of(remainders, done, part.n), (int64_t)offset, part);
+        else unpack_fixed(&packed, done, part);
+        add_multiples(part_of(quotients, done, part.n), divisor, part);
+        hand_over(o, part);
+    }
+}
+
+static void read_lattice(reader *r, ints s) { pour_lattice(r, &(outlet){s, NULL}); }

@@ -1,0 +1,70 @@
+/* The one interface through which streams hold streams. A stream is a tag, and then the fields of
+   the code or the stage that it names; a stage reads its inner streams through read_stream. */
+#pragma once
+
+#include "base/wire.h"
+
+/* In the order of their tags. Each has a read_name, which format/readers.h includes. */
+#define EACH_STREAM(X)        \
+    X(FIXED, fixed)           \
+    X(BLOCKS, blocks)         \
+    X(MODELLED, modelled)     \
+    X(MIXED, mixed)           \
+    X(NARROW, narrow)         \
+    X(DIFFERENCE, difference) \
+    X(TAPS, taps)             \
+    X(RANKS, ranks)           \
+    X(LATTICE, lattice)       \
+    X(SPARSE, sparse)         \
+    X(REPEATS, repeats)       \
+    X(KEYED, keyed)           \
+    X(PARTED, parted)
+
+#define AS_TAG(TAG, name) TAG_##TAG,
+#define AS_NAME(TAG, name) #name,
+enum { EACH_STREAM(AS_TAG) TAG_COUNT };
+static const char *const STREAM_NAMES[TAG_COUNT] = {EACH_STREAM(AS_NAME)};
+
+/* Fills s with the next stream. */
+static void read_stream(reader *r, ints s);
+
+INLINE void note(reader *r, uint64_t first, uint64_t second) {
+    if (r->note) r->note->detail[0] = first, r->note->detail[1] = second;
+}
+
+/* Takes a stream's tag and counts it against the limits. */
+static unsigned enter_stream(reader *r) {
+    unsigned tag = get_byte(r);
+    if (tag >= TAG_COUNT) fail(r->arena, MEMCODEC_NEWER);
+    if (r->depth == MC_MAX_DEPTH || r->streams == MC_MAX_STREAMS) fail(r->arena, MEMCODEC_OVER_LIMIT);
+    if (r->notes) *(r->note = r->notes + r->streams) = (mc_note){STREAM_NAMES[tag], r->depth};
+    r->depth++, r->streams++;
+    return tag;
+}
+
+INLINE bool enter_if(reader *r, unsigned tag) {
+    return r->at < r->end && *r->at == tag && enter_stream(r) == tag;
+}
+
+/* A code hands over its values a part at a time. They stay in the stream s or, if there is a
+   `take`, pass through s, which then need hold only one part and so never leaves the cache. */
+enum { PART = 2048 };
+
+typedef struct outlet {
+    ints s;
+    void (*take)(struct outlet *, ints part);
+} outlet;
+
+INLINE ints next_part(const outlet *o, size_t done) {
+    return part_of(o->s, o->take ? 0 : done, MIN(PART, o->s.n - done));
+}
+
+INLINE void hand_over(outlet *o, ints part) {
+    if (o->take) o->take(o, part);
+}
+
+INLINE ints read_new_stream(reader *r, size_t n, bool wide) {
+    ints s = take_ints(r->arena, n, wide);
+    read_stream(r, s);
+    return s;
+}

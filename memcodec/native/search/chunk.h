@@ -1,0 +1,194 @@
+/* A chunk's values to its payload. */
+#pragma once
+
+#include "format/chunk.h"
+#include "search/fineness.h"
+#include "search/plan/plan.h"
+
+/* The plain level's centre, from a value to the nearest integer of the mapping. */
+static int64_t map_centre(double origin, const mapped *found, memcodec_type type) {
+    const mapping *used = &found->mapping;
+    uint64_t bits;
+    values centre = {&bits, 1, found->widened ? MEMCODEC_FLOAT32 : type};
+    if (used->order.digits) return number_near(origin, &used->order, centre.type);
+    if (is_float(centre) && used->kind == MAP_EXACT) {
+        bits = narrowed_bits(centre.type == MEMCODEC_FLOAT32 ? CLAMP(origin, -FLT_MAX, FLT_MAX)
+                                                             : origin,
+                             centre.type);
+        return ordered_bits(get_item(centre, 0), centre, used->digits);
+    }
+    double k = rint(origin / (is_float(centre) ? used->step : (double)used->whole_step));
+    if (k >= 0x1p63) return (int64_t)(uint64_t)MIN(k, 0x1.fffffffffffffp63);
+    return (int64_t)MAX(k, -0x1p63);
+}
+
+static void write_opening(writer *out, const mapped *found, values given, bool holes) {
+    if (found->rounding == ROUND_EXACTLY) put_byte(out, CHUNK_TO_ROUND);
+    put_byte(out, found->mapping.kind | found->integers.wide * CHUNK_WIDE |
+                      (found->flagged > 0) * CHUNK_EXCEPTIONS | holes * CHUNK_HOLES |
+                      (found->corrections.n > 0) * CHUNK_CORRECTIONS |
+                      found->widened * CHUNK_WIDENED |
+                      (found->rounding == ROUND_WIDENED) * CHUNK_ROUNDED);
+    write_mapping(out, &found->mapping, given);
+}
+
+static void write_mapped(writer *out, mc_encoding *job, values given, mapped found) {
+    enum { NARROWEST_FIELD = 9 }; /* a shorter row is a record, whose gaps are better closed */
+    if (found.flagged == given.n && job->level != MEMCODEC_PLAIN)
+        found = map_bits(out->arena, given, 0);
+    bool holes =
+        found.flagged && job->strides.row >= NARROWEST_FIELD && job->level >= MEMCODEC_DEFAULT;
+    write_opening(out, &found, given, holes);
+    if (found.flagged) {
+        exceptions runs = gather_exceptions(out->arena, given, found.flags, found.flagged);
+        put_varint(out, runs.gaps.n);
+        write_stream(out, runs.gaps, only(MAY_SIDE | MAY_REPEAT));
+        write_stream(out, runs.lengths, only(MAY_SIDE | MAY_REPEAT));
+        write_stream(out, runs.bits, only(MAY_ALL));
+        if (holes) fill_holes(found.integers, &runs);
+        else found.integers = close_holes(found.integers, &runs);
+        if (!holes && found.corrections.n)
+            found.corrections = close_holes(found.corrections, &runs);
+    }
+    if (job->level == MEMCODEC_PLAIN) {
+        convert(found.integers, 0, (ints){job->integers, found.integers.n, true});
+        job->integer_count = found.integers.n;
+        job->centre = map_centre(job->origin, &found, given.type);
+    } else {
+        neighbours field = {job->strides.row, job->strides.plane, holes ? found.flags : NULL};
+        write_stream(out, found.integers, (scope){MAY_ALL, field});
+    }
+    write_stream(out, found.corrections, only(MAY_ALL & ~(MAY_FIT | MAY_SPLIT)));
+}
+
+static mapped map_values(arena *memory, const mc_encoding *job, values given) {
+    const mc_grid *grid = &job->grid;
+    values keep = {(void *)job->keep, job->keep_count, given.type};
+    if (grid->digits) return map_digits(memory, given, grid, keep);
+    if (!is_float(given)) return map_integers(memory, given, grid, keep);
+    if (grid->step > 0) return map_floats(memory, given, grid_mapping(grid), grid, keep);
+    return map_losslessly(memory, given, job->level);
+}
+
+/* What the decoder must give. */
+static values rounded_values(arena *memory, const mapped *found, values given) {
+    values rounded = take_values(memory, given.n, given.type);
+    restore(found->integers, &found->mapping, rounded);
+    for (size_t i = 0; found->flagged && i < given.n; i++)
+        if (found->flags[i]) set_item(rounded, i, (uint64_t)get_item(given, i));
+    return rounded;
+}
+
+INLINE bool are_same(values x, values y) { return !memcmp(x.at, y.at, x.n * item_size(x)); }
+
+/* Flags the values that the decoder's rounding would not turn into `rounded`, such as kept ones. */
+static mapped with_rounding(arena *memory, mapped found, rounding_kind kind, const mc_grid *grid,
+                            values given, values rounded) {
+    values decoded = take_values(memory, given.n, given.type);
+    if (kind == ROUND_WIDENED) {
+        widen_to_grid(as_float32(memory, given), grid, decoded.at);
+    } else {
+        memcpy(decoded.at, given.at, given.n * item_size(given));
+        round_in_place(memory, decoded, grid);
+    }
+    if (found.flags) found.flags = memcpy(TAKE(memory, uint8_t, given.n), found.flags, given.n);
+    FOR_ITEM(given, {
+        for (size_t i = 0; i < given.n; i++)
+            if (((item *)decoded.at)[i] != ((item *)rounded.at)[i]) flag(memory, &found, i);
+    })
+    found.rounding = kind;
+    return found;
+}
+
+/* The values as they are, for the decoder to round. */
+static mapped map_unrounded(arena *memory, const mc_encoding *job, values given, values rounded) {
+    enum { ONE_MISS_IN = 4096 }; /* more exceptions than this are worth the slower rounding */
+    const mc_grid *grid = &job->grid, lossless = {given.type};
+    mapped exact = is_float(given) ? map_losslessly(memory, given, job->level)
+                                   : map_integers(memory, given, &lossless, (values){0});
+    mapped found = exact;
+    if (!are_same(given, rounded)) {
+        if (exact.widened && grid->step > 0)
+            found = with_rounding(memory, exact, ROUND_WIDENED, grid, given, rounded);
+        if (!found.rounding || found.flagged - exact.flagged > given.n / ONE_MISS_IN)
+            found = with_rounding(memory, exact, ROUND_EXACTLY, grid, given, rounded);
+    }
+    return found;
+}
+
+/* About what the payload from `start` will take, with the plain code's digits if it has them. */
+static size_t bits_written(const writer *out, const mc_encoding *job, spot start) {
+    size_t bits = 8 * (size_t)(out->at - start.at);
+    for (size_t i = 0; job->level == MEMCODEC_PLAIN && i < job->integer_count; i++)
+        bits += bit_length(zigzag((int64_t)((uint64_t)job->integers[i] - (uint64_t)job->centre)));
+    return bits;
+}
+
+static void write_values(writer *out, mc_encoding *job, values given) {
+    enum { CHARGE_FOR_ROUNDING = 200 }; /* it slows decoding, so it must save one part in these */
+    arena *memory = out->arena;
+    verdict way = judge_fineness(given, &job->grid, job->level);
+    mapped found = map_values(memory, job, given);
+    if (way == ROUND_FIRST && job->grid.step > 0 && barely_rounds(&found, given)) way = TRY_BOTH;
+    if (way == ROUND_FIRST) {
+        write_mapped(out, job, given, found);
+        return;
+    }
+    values rounded = rounded_values(memory, &found, given);
+    mapped rival = map_unrounded(memory, job, given, rounded);
+    if (way == ROUND_LATER || (job->grid.digits && !rival.rounding)) {
+        write_mapped(out, job, rounded, rival);
+        return;
+    }
+    spot first = here(out);
+    write_mapped(out, job, given, found);
+    /* The paper's code at an accuracy has no corrections, and reports set it beside the theory. */
+    if (job->level == MEMCODEC_PLAIN && rival.corrections.n && job->grid.step > 0 &&
+        job->grid.bound == INFINITY)
+        return;
+    size_t to_beat = bits_written(out, job, first);
+    to_beat -= to_beat / CHARGE_FOR_ROUNDING;
+    out->streams = 0;
+    spot second = here(out);
+    write_mapped(out, job, rounded, rival);
+    if (bits_written(out, job, second) < to_beat) {
+        keep_second(out, first, second);
+    } else if (job->level == MEMCODEC_PLAIN) { /* whose integers the second one has overwritten */
+        out->at = first.at;
+        write_mapped(out, job, given, map_values(memory, job, given));
+    } else {
+        out->at = second.at;
+    }
+}
+
+/* A payload never exceeds its values' raw size by more than two bytes and a fixed code's twelve. */
+static void write_chunk(writer *out, mc_encoding *job) {
+    enum { MOST_ADDED = 14 };
+    values given = {(void *)job->values, job->count, job->grid.type};
+    uint8_t *start = out->at, *mark = out->arena->next;
+    write_values(out, job, given);
+    if (job->level == MEMCODEC_PLAIN ||
+        (size_t)(out->at - start) <= given.n * item_size(given) + MOST_ADDED)
+        return;
+    out->at = start, out->arena->next = mark;
+    if (mc_rounds(&job->grid)) {
+        mapped found = map_values(out->arena, job, given);
+        given = rounded_values(out->arena, &found, given);
+    }
+    mapped found = map_bits(out->arena, given, 0);
+    write_opening(out, &found, given, false);
+    write_fixed(out, found.integers, bounds_of(found.integers));
+}
+
+static memcodec_status encode_chunk(mc_encoding *job, void *scratch, size_t scratch_size) {
+    arena memory;
+    open_arena(&memory, scratch, scratch_size);
+    if (setjmp(memory.exit)) return memory.status;
+    /* Room for rival encodings side by side, each of several streams of at most 8 bytes a value. */
+    size_t room = 96 * job->count + 65536;
+    uint8_t *payload = TAKE(&memory, uint8_t, room);
+    writer out = {&memory, payload, payload + room, job->level, 0, 0};
+    if (job->count) write_chunk(&out, job);
+    job->payload = payload, job->payload_size = (size_t)(out.at - payload);
+    return MEMCODEC_OK;
+}

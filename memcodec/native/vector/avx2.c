@@ -1,0 +1,24 @@
+/* The same kernels for x86-64 with AVX2, BMI2 and FMA. processor.c asks the processor first. */
+#include "vector/processor.h"
+
+#if MC_HAS_AVX2
+#include <immintrin.h>
+
+#include "base/system.h"
+
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,fma,lzcnt,pclmul,popcnt"))), \
+                             apply_to = function)
+#else
+#pragma GCC target("avx2,bmi,bmi2,fma,lzcnt,pclmul,popcnt")
+#endif
+
+#define VECTOR 1
+#include "vector/body.h"
+
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
+
+const mc_kernels mc_avx2 = {"AVX2", encode_chunk, decode_chunk, crc32c};
+#endif
