@@ -3,15 +3,15 @@
 import math
 from fractions import Fraction
 
+from .digits import MANTISSA_BITS, Digits
 from .dtypes import FLOAT32, FLOAT64
 from .errors import known, require
 from .plain import read_plain
-from .promise import Grid
+from .promise import Grid, Step
 from .streams import Streams
 
 MAPPINGS = ("exact", "grid", "decimal", "scaled")
 FLAGS = {"wide": 4, "exceptions": 8, "holes": 16, "corrections": 32, "widened": 64, "rounded": 128}
-MANTISSA_BITS = {16: 10, 32: 23, 64: 52}
 
 
 def read_chunk(reader, dtype, n, step=None):
@@ -27,7 +27,14 @@ def read_values(reader, dtype, n, step):
         reader.meet("plain chunk")
         count, code = reader.varint(), reader.sized()
         first = reader.byte()
+    to_be_rounded = first == 0x81
+    if to_be_rounded:
+        first = reader.byte()
     mapping, flags = read_form(reader, first, dtype, step)
+    if to_be_rounded:
+        possible = isinstance(step, Digits) or (dtype.kind == "f" and step is not None)
+        require(possible, "to be rounded needs digits, or floats and a step")
+        require("rounded" not in flags, "to be rounded excludes rounded")
     working = FLOAT32 if "widened" in flags else dtype
     to_bits = read_mapping(reader, mapping, working, step)
 
@@ -52,8 +59,11 @@ def read_values(reader, dtype, n, step):
     if "widened" in flags:
         floats = map(FLOAT32.to_float, values)
         if "rounded" in flags:
-            floats = map(Grid.of(step).nearest, floats)
+            floats = map(Grid.of(step.size).nearest, floats)
         values = [FLOAT64.from_float(x) for x in floats]
+    if to_be_rounded:
+        rounded = {bits: step.round(bits, dtype) for bits in set(values)}
+        values = [rounded[bits] for bits in values]
 
     exceptions = [bits % 2**dtype.bits for bits in exceptions]
     if dtype.kind == "b":
@@ -70,8 +80,12 @@ def read_form(reader, byte, dtype, step):
         require(dtype == FLOAT64, "only float64 may be widened")
     if "corrections" in flags or mapping in ("decimal", "scaled"):
         require(dtype.kind == "f", "corrections, decimal and scaled are for floats")
-    if "rounded" in flags or mapping == "grid":
-        require(step is not None, "grid and rounded need a step")
+    if mapping == "grid":
+        require(step is not None, "grid needs a step or digits")
+        if isinstance(step, Digits):
+            require("widened" not in flags, "grid with digits cannot be widened")
+    if "rounded" in flags:
+        require(isinstance(step, Step), "rounded needs a step")
     reader.meet(f"mapping {mapping}")
     for flag in flags:
         reader.meet(f"chunk {flag}")
@@ -80,18 +94,20 @@ def read_form(reader, byte, dtype, step):
 
 def read_mapping(reader, mapping, working, step):
     """Read the mapping's own fields, and give its function from an integer to a value's bits."""
+    if mapping == "grid" and isinstance(step, Digits):
+        return step.read_numbering(reader, working)
     modulus = 2**working.bits
     if working.kind == "b":
         return lambda k: int(k != 0)
     if working.kind != "f":
-        return lambda k: (k * step if mapping == "grid" else k) % modulus
+        return lambda k: (k * step.size if mapping == "grid" else k) % modulus
     if mapping == "exact":
         z, sign = reader.byte(), modulus // 2
         require(z <= MANTISSA_BITS[working.bits], "z is at most the mantissa's bits")
         return lambda k: (k << z) % modulus if k >= 0 else ((-k - 1) << z) % modulus | sign
 
     if mapping == "grid":
-        grid = Grid.of(step)
+        grid = Grid.of(step.size)
     elif mapping == "decimal":
         D = reader.byte()
         require(D <= 21, "D is at most 21")
