@@ -7,7 +7,7 @@ PACKAGE := pyproject.toml setup.py $(shell find memcodec/native -type f)
 BIN := .venv/bin
 INSTALL = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-slow lint bench bench-scaling bench-tables bench-zarr paper dist
+.PHONY: demo library test test-slow lint bench bench-scaling bench-tables bench-zarr paper dist
 .PHONY: check-installs check-compilers check-oldest fuzz fuzz-short test-sanitized clean
 
 demo: .venv/has-package
@@ -82,39 +82,65 @@ clean:
 	.venv-bench/bin/python $(INSTALL) --editable '.[bench]'
 	@touch $@
 
+# The C library, with no Python.
+NATIVE := memcodec/native
+SOURCES := $(wildcard $(addprefix $(NATIVE)/,base/*.c file/*.c library/*.c vector/*.c))
+HEADERS := $(shell find $(NATIVE) -name '*.h')
+FLAGS := $(shell cat $(NATIVE)/flags.txt) -I$(NATIVE)
+LIBRARY := build/library
+OBJECTS := $(SOURCES:$(NATIVE)/%.c=$(LIBRARY)/objects/%.o)
+
+library: $(LIBRARY)/libmemcodec.a $(LIBRARY)/libmemcodec.so $(LIBRARY)/memcodec.h
+
+$(LIBRARY)/objects/%.o: $(NATIVE)/%.c $(HEADERS)
+	@mkdir -p $(@D)
+	$(CC) $(FLAGS) $(CFLAGS) -DMEMCODEC_EXPORT -fPIC -c $< -o $@
+
+$(LIBRARY)/libmemcodec.a: $(OBJECTS)
+	rm -f $@ && $(AR) rcs $@ $^
+
+$(LIBRARY)/libmemcodec.so: $(OBJECTS)
+	$(CC) $(LDFLAGS) -shared $^ -lm -o $@
+
+$(LIBRARY)/memcodec.h: $(NATIVE)/include/memcodec.h
+	@mkdir -p $(@D)
+	cp $< $@
+
 # Fuzzing and the sanitizers need clang and its runtime (Debian: clang, libclang-rt-14-dev).
 FUZZ := build/fuzz
-SANITIZE := clang -std=c11 -O2 -g -ffp-contract=off -fno-strict-aliasing -DMC_SANITIZE \
-	-fsanitize=address,undefined -fno-sanitize-recover=all
-RUN_FUZZER = $(FUZZ)/kernels -max_len=4096 -timeout=60 -artifact_prefix=$(FUZZ)/ -verbosity=0 -print_funcs=0 \
+SANITIZE := clang $(FLAGS) -O2 -g -DMC_SANITIZE -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZED := $(SOURCES:$(NATIVE)/%.c=$(FUZZ)/objects/%.o)
+RUN_FUZZER = $(FUZZ)/fuzzer -max_len=4096 -timeout=60 -artifact_prefix=$(FUZZ)/ -verbosity=0 -print_funcs=0 \
 	-print_final_stats=1 -entropic_scale_per_exec_time=1
 
-fuzz: $(FUZZ)/kernels $(FUZZ)/has-seeds
-	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/decode
-	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/encode
+fuzz: $(FUZZ)/fuzzer $(FUZZ)/has-seeds
+	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/decode
+	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/encode
+	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/files
 	PYTHONPATH=tests $(BIN)/python tests/fuzz/mutate.py --seconds $(FUZZ_SECONDS)
 
-fuzz-short: $(FUZZ)/kernels $(FUZZ)/has-seeds
-	$(RUN_FUZZER) -seed=1 -runs=10000 $(FUZZ)/decode
-	$(RUN_FUZZER) -seed=1 -runs=1000 $(FUZZ)/encode
+fuzz-short: $(FUZZ)/fuzzer $(FUZZ)/has-seeds
+	$(RUN_FUZZER) -seed=1 -runs=10000 $(FUZZ)/seeds/decode
+	$(RUN_FUZZER) -seed=1 -runs=1000 $(FUZZ)/seeds/encode
+	$(RUN_FUZZER) -seed=1 -runs=10000 $(FUZZ)/seeds/files
 
-# The tests import a copy of the package, whose kernels have the sanitizers in them.
-test-sanitized: .venv/has-test $(FUZZ)/portable.o $(FUZZ)/avx2.o
+# The tests import a copy of the package, whose C has the sanitizers in it.
+test-sanitized: .venv/has-test $(SANITIZED)
 	rm -rf $(FUZZ)/memcodec && cp -r memcodec $(FUZZ)/
-	$(SANITIZE) -shared -fPIC -shared-libasan memcodec/native/binding.c $(filter %.o,$^) \
+	$(SANITIZE) -shared -fPIC -shared-libasan $(NATIVE)/python/*.c $(SANITIZED) \
 		-I$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))') \
 		-o $(FUZZ)/memcodec/_native.abi3.so
 	PYTHONPATH=$(FUZZ) PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD=$$(clang -print-file-name=libclang_rt.asan-$$(uname -m).so) \
 		$(BIN)/pytest -q --capture=sys tests/codec tests/durability/test_golden.py tests/fuzz
 
-$(FUZZ)/%.o: memcodec/native/%.c $(PACKAGE)
+$(FUZZ)/objects/%.o: $(NATIVE)/%.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(SANITIZE) -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp -fPIC -c $< -o $@
 
-$(FUZZ)/kernels: tests/fuzz/kernels.c $(FUZZ)/portable.o $(FUZZ)/avx2.o
-	$(SANITIZE) -fsanitize=fuzzer -fno-sanitize-coverage=trace-cmp $^ -lm -o $@
+$(FUZZ)/fuzzer: $(wildcard tests/fuzz/targets/*.[ch]) $(SANITIZED)
+	$(SANITIZE) -fsanitize=fuzzer -fno-sanitize-coverage=trace-cmp $(filter-out %.h,$^) -lm -o $@
 
 $(FUZZ)/has-seeds: .venv/has-package tests/fuzz/seeds.py
-	PYTHONPATH=tests $(BIN)/python tests/fuzz/seeds.py $(FUZZ)/decode $(FUZZ)/encode
+	PYTHONPATH=tests $(BIN)/python tests/fuzz/seeds.py $(FUZZ)/seeds
 	@touch $@

@@ -1,4 +1,4 @@
-"""Writes the first inputs for kernels.c: every golden chunk to decode, and material to encode.
+"""Writes the first inputs of the fuzzer: golden chunks and files, and material to encode.
 
 The inputs in found/ once failed. Add any that the fuzzer saves.
 """
@@ -18,10 +18,11 @@ def chunks():
     for path in sorted(GOLDEN.glob("arrays/*.memc")):
         parts = Parts.of(path.read_bytes())
         about = read_description(parts.description)
-        element = grid_for(about.dtype, about.promise).type
+        grid = grid_for(about.dtype, about.promise)
+        kind = grid.type + 132 * (grid.digits > 0)  # the top bit, and the same type modulo 12
         for rows, (payload, *_) in parts.groups:
             if 0 < rows < 5000 and not is_plain(payload):
-                opening = bytes([0, element, about.promise != LOSSLESS, rows & 255, rows >> 8, 1])
+                opening = bytes([0, kind, about.promise != LOSSLESS, rows & 255, rows >> 8, 1])
                 yield opening + payload
 
 
@@ -32,12 +33,18 @@ def materials():
         spread, length = rng.choice([0.3, 2, 40]), rng.choice([7, 60, 900])
         steps = bytes(round(rng.gauss(0, spread)) & 255 for _ in range(length))
         steps += b"\x80" * rng.choice([0, 0, length // 3])  # a run of NaN
-        settings = [rng.randrange(128) | 1, rng.choice([10, 11, seed]), *rng.randbytes(4)]
+        settings = [rng.randrange(128) | 1, rng.choice([10, 11, 142, 143, seed]), *rng.randbytes(4)]
         yield bytes(settings) + steps
 
 
+def files():
+    for path in sorted(GOLDEN.glob("*/*.memc")):
+        if path.parent.name != "tables" and len(data := path.read_bytes()) < 4000:
+            yield b"F" + data
+
+
 if __name__ == "__main__":
-    for folder, inputs in zip(map(Path, sys.argv[1:]), (chunks(), materials()), strict=True):
-        folder.mkdir(parents=True, exist_ok=True)
+    for name, inputs in {"decode": chunks(), "encode": materials(), "files": files()}.items():
+        (folder := Path(sys.argv[1], name)).mkdir(parents=True, exist_ok=True)
         for number, data in enumerate(inputs):
             (folder / f"seed-{number}").write_bytes(data)

@@ -142,9 +142,7 @@ static void write_values(writer *out, mc_encoding *job, values given) {
     }
     spot first = here(out);
     write_mapped(out, job, given, found);
-    /* The paper's code at an accuracy has no corrections, and reports set it beside the theory. */
-    if (job->level == MEMCODEC_PLAIN && rival.corrections.n && job->grid.step > 0 &&
-        job->grid.bound == INFINITY)
+    if (job->level == MEMCODEC_PLAIN && rival.corrections.n && is_for_study(given, &job->grid))
         return;
     size_t to_beat = bits_written(out, job, first);
     to_beat -= to_beat / CHARGE_FOR_ROUNDING;

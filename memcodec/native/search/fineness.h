@@ -96,6 +96,15 @@ static verdict judge_fineness(values given, const mc_grid *grid, memcodec_level 
                         : judge_step(given, probes, grid->step, level);
 }
 
+/* Reports set the plain code at an accuracy beside the theory, which knows no corrections. So
+   where the data is only mostly coarser than a sensible accuracy, that code stays the paper's. */
+static bool is_for_study(values floats, const mc_grid *grid) {
+    enum { SENSIBLE_BITS = 32 };
+    double room[PROBES];
+    return grid->step > 0 && grid->bound == INFINITY &&
+           spacing_in_steps(probe(floats, room), SENSIBLE_BITS, grid->step) < 0;
+}
+
 /* Whether the step is so fine, or so many values so large, that rounding leaves much as it was.
    The probes may miss such values. */
 static bool barely_rounds(const mapped *found, values floats) {

@@ -1,29 +1,13 @@
-/* libFuzzer's way into the kernels. An input is OPENING bytes of settings, and then a payload to
-   decode or, if the first byte is odd, material to encode. Both builds of the kernels must agree.
- */
+/* An input is OPENING bytes of settings, and then a payload to decode or, if the first byte is odd,
+   material to encode. The vector kernels and the plain ones must agree. */
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "kernels.h"
+#include "file/promise.h"
+#include "targets.h"
 
 enum { OPENING = 6, MOST_VALUES = 65535 };
 
-uint32_t results_checksum; /* of every payload and its values, for replay.c */
-
-#define CHECK(holds) \
-    if (!(holds)) fprintf(stderr, "line %d: %s\n", __LINE__, #holds), abort()
-
-static const mc_kernels *other_build(void) {
-#if MC_HAS_AVX2
-    if (__builtin_cpu_supports("avx2")) return &mc_avx2;
-#endif
-    return &mc_plain;
-}
-
-/* Every buffer is allocated at its exact size, so that a byte past its end is seen. */
-static void *copy_of(const void *bytes, size_t size) { return memcpy(malloc(size), bytes, size); }
+static const mc_kernels *other_build(void) { return mc_chosen_kernels(); }
 
 static void *scratch(void) {
     static void *memory;
@@ -31,16 +15,15 @@ static void *scratch(void) {
 }
 
 static mc_grid grid_of(unsigned type, unsigned choice) {
-    static const double inverses[] = {0, 100, 1, 1e6, 0.125, 3, 1e-30, 1e30};
-    static const uint64_t wholes[] = {0, 10, 2, 3, 255, 1000, (uint64_t)1 << 40, INT64_MAX};
-    mc_grid grid = {(memcodec_type)(type % (MEMCODEC_FLOAT64 + 1)), 0, 0, 0, INFINITY};
-    double inverse = inverses[choice % 8];
-    if (grid.type >= MEMCODEC_FLOAT16 && inverse) {
-        grid.step = 1 / inverse, grid.step_rest = fma(-grid.step, inverse, 1) / inverse;
-        if (choice & 8) grid.bound = grid.step * 0.501;
-    } else if (grid.type != MEMCODEC_BOOL && grid.type < MEMCODEC_FLOAT16) {
-        grid.whole_step = wholes[choice % 8];
-    }
+    static const double steps[] = {0, 0.01, 1, 1e-6, 8, 1.0 / 3, 1e30, 1e-30};
+    static const double wholes[] = {0, 10, 2, 3, 255, 1000, 0x1p40, 9e18};
+    static const double digits[] = {0, 3, 1, 2, 4, 8, 15, 16};
+    mc_grid grid = {(memcodec_type)(type % MC_TYPES)};
+    mc_promise promise = {choice & 8 ? MEMCODEC_MAX_ERROR : MEMCODEC_ACCURACY,
+                          (mc_is_float(grid.type) ? steps : wholes)[choice % 8]};
+    if (type & 128) promise = (mc_promise){MEMCODEC_SIGNIFICANT_DIGITS, digits[choice % 8]};
+    if (!promise.amount) promise.kind = MEMCODEC_LOSSLESS;
+    CHECK(mc_grid_for(grid.type, promise, &grid, &(mc_fault){0}));
     return grid;
 }
 
@@ -92,15 +75,16 @@ static void check_bound(const mc_encoding *job, const void *decoded) {
         double x = doubles ? ((double *)job->values)[i] : ((float *)job->values)[i];
         double y = doubles ? ((double *)decoded)[i] : ((float *)decoded)[i];
         double slack = fmax(fabs(x), fabs(y)) * (doubles ? 0x1p-52 : 0x1p-23);
-        CHECK(isnan(x)
-                  ? isnan(y)
-                  : x == y || fabs(x - y) <= fmin(job->grid.step / 2 + slack, job->grid.bound));
+        double most = job->grid.digits ? 5 * fabs(x) * pow(0.1, job->grid.digits) * 1.001 + slack +
+                                             (doubles ? 0x1p-1074 : 0x1p-149)
+                                       : fmin(job->grid.step / 2 + slack, job->grid.bound);
+        CHECK(isnan(x) ? isnan(y) : x == y || fabs(x - y) <= most);
     }
 }
 
 static void round_trip(mc_encoding job, memcodec_level highest) {
     size_t bytes = job.count * mc_type_size(job.grid.type);
-    bool lossless = !job.grid.step && !job.grid.whole_step;
+    bool lossless = !mc_rounds(&job.grid);
     void *expected = lossless ? copy_of(job.values, bytes) : NULL;
     for (job.level = MEMCODEC_FAST; job.level <= highest; job.level++) {
         CHECK(!mc_plain.encode(&job, scratch(), mc_scratch_size(job.count, 0)));
@@ -111,30 +95,29 @@ static void round_trip(mc_encoding job, memcodec_level highest) {
         CHECK(size <= bytes + 14);
         void *decoded = decode(payload, size, job.grid, job.count);
         CHECK(decoded && (!expected || !memcmp(decoded, expected, bytes)));
-        if (job.grid.step && job.grid.type != MEMCODEC_FLOAT16) check_bound(&job, decoded);
+        if (!lossless && job.grid.type >= MEMCODEC_FLOAT32) check_bound(&job, decoded);
         free(payload), free(expected);
         expected = decoded;
     }
     free(expected);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    if (size <= OPENING) return 0;
+void fuzz_chunk(const uint8_t *data, size_t size) {
+    if (size <= OPENING) return;
     mc_grid grid = grid_of(data[1], data[2]);
     size_t count = data[3] | (size_t)data[4] << 8;
     /* Long chunks are slow, so they are made rare. */
     if (!(data[0] & 1)) count %= data[5] == 1 ? 5000 : 200;
     else if (data[0] < 0xfc) count %= 2500;
-    if (!count) return 0;
+    if (!count) return;
     if (!(data[0] & 1)) {
         free(decode(data + OPENING, size - OPENING, grid, count));
-        return 0;
+        return;
     }
     void *values = values_from(data + OPENING, size - OPENING, data[0] >> 1, grid.type, count);
     size_t row = data[5] & 128 ? data[5] % 64 : 0;
-    mc_encoding job = {values, count, grid, values, data[2] >> 7, .row = row};
-    job.plane = data[5] & 64 ? row * (data[2] >> 4 & 7) : 0;
+    mc_encoding job = {values, count, grid, values, data[2] >> 7, .strides.row = row};
+    job.strides.plane = data[5] & 64 ? row * (data[2] >> 4 & 7) : 0;
     round_trip(job, count < 200 ? MEMCODEC_BEST : MEMCODEC_DEFAULT);
     free(values);
-    return 0;
 }
