@@ -4,7 +4,6 @@ A chunk is a contiguous 1-D array in the machine's byte order, of at most MAX_CH
 Its payload holds neither its dtype, its length nor the promise: the caller stores those.
 """
 
-
 import numpy as np
 
 from memcodec import _native

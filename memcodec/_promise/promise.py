@@ -7,6 +7,8 @@ from memcodec import _native
 from memcodec._base.types import DType
 from memcodec._base.wire import Cursor
 
+KINDS = _native.PROMISES
+
 
 class Promise(NamedTuple):
     """Its kind is the name of the argument that asks for it, or "lossless"."""
@@ -20,11 +22,11 @@ class Promise(NamedTuple):
 
     def tagged(self) -> tuple[int, float]:
         """As the C library takes it."""
-        return _native.PROMISES.index(self.kind), self.amount
+        return KINDS.index(self.kind), self.amount
 
     @classmethod
     def from_tagged(cls, tag: int, amount: float) -> "Promise":
-        return cls(_native.PROMISES[tag], amount)
+        return cls(KINDS[tag], amount)
 
     def to_bytes(self) -> bytes:
         return _native.write_promise(self.tagged())

@@ -103,7 +103,8 @@ def test_every_type_promise_and_level_gives_pythons_bytes(coder, dtype, promise)
 def test_every_shape_gives_the_bytes_of_pythons_threads(coder, shape):
     values = np.arange(np.prod(shape, dtype=int), dtype="i4").reshape(shape) ** 2 % 1000
     values = np.asarray(values)
-    assert coder.encode(values) == (data := memcodec.encode(values, threads=2))
+    data = memcodec.encode(values, threads=2)
+    assert coder.encode(values) == data
     assert_same(coder.decode(data), values)
 
 
