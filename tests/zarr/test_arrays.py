@@ -134,7 +134,7 @@ def test_chunks_are_coded_off_zarrs_event_loop(create, monkeypatch):
     threads = {}
 
     def watch(name):
-        kernel, way = getattr(_native, name), name.removesuffix("_file")
+        kernel, way = getattr(_native, name), name.removesuffix("_array")
 
         def watched(*arguments):
             threads.setdefault(way, set()).add(threading.current_thread().name)
@@ -143,7 +143,7 @@ def test_chunks_are_coded_off_zarrs_event_loop(create, monkeypatch):
         monkeypatch.setattr(_native, name, watched)
 
     array = create(FIELD.shape, chunks=(8, 16))
-    for name in ("encode", "decode", "encode_file", "decode_file"):
+    for name in ("encode", "decode", "encode_array", "decode_array"):
         watch(name)
     array[:] = FIELD
     array[:]
