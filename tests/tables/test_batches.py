@@ -239,3 +239,32 @@ def test_dictionaries_merge_bit_for_bit():
     back = decode_table(written({"c": part} for part in parts))["c"].chunk(0)
     assert str(back.to_pylist()) == "[0.0, -0.0, nan, nan]"
     assert len(back.dictionary) == 3
+
+
+def test_categories_may_start_in_a_later_chunk(any_groups):
+    text = "n,c\n" + "0,\n" * 400 + "0,x\n" * 400 + "0,\n" * 400
+    data = written(pd.read_csv(io.StringIO(text), chunksize=400, dtype={"c": "category"}))
+    assert decode_table(data)["c"].to_pylist() == [None] * 400 + ["x"] * 400 + [None] * 400
+
+
+@pytest.mark.parametrize("name", [None, "year"])
+def test_a_schema_from_pandas_does_not_lend_its_labels(name):
+    frame = pd.DataFrame({"n": range(6)}, pd.RangeIndex(2020, 2026, name=name))
+    data = written([frame[2:4], frame[4:]], schema=pa.Schema.from_pandas(frame[:4]))
+    pd.testing.assert_frame_equal(decode_table(data).to_pandas(), frame[2:])
+
+
+def test_a_named_index_is_never_left_out():
+    frame = pd.DataFrame({"n": [7]}, pd.RangeIndex(2020, 2021, name="year"))
+    with pytest.raises(InputError, match="year"):
+        written([frame], schema=pa.schema({"n": pa.int8()}))
+    data = written([frame], schema=pa.schema({"year": pa.int16(), "n": pa.decimal128(3, 1)}))
+    assert decode_table(data).to_pydict() == {"year": [2020], "n": [7]}
+
+
+def test_categories_that_pandas_finds_in_each_batch_are_those_that_it_finds_in_all():
+    cells = pd.Series(5000 + np.random.default_rng(0).integers(-3, 4, 3000).cumsum()).astype(str)
+    data = written(cells[n : n + 100].astype("category").to_frame("c") for n in range(0, 3000, 100))
+    frame = cells.astype("category").to_frame("c")
+    pd.testing.assert_frame_equal(decode_table(data).to_pandas(), frame)
+    assert len(data) <= 1.1 * len(encode_table(frame))

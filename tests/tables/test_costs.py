@@ -13,6 +13,7 @@ from forge import Parts
 
 import memcodec
 from memcodec import decode_table, encode_table
+from memcodec._store.tables.nests import leaves
 
 
 def parquet_size(table):
@@ -149,3 +150,26 @@ def test_cells_that_a_null_hides_are_left_out():
     )
     assert decode_table(data := encode_table({"c": hidden}))["c"].chunk(0).equals(hidden)
     assert len(data) < 400
+
+
+def test_leaves_show_each_number_with_its_row_and_skip_what_nulls_hide():
+    pairs = pa.array(
+        [[(1.0, 2.5)], [(0.0, 0.0)], [(3.0, 4.5), (5.0, None)]], pa.map_(pa.float64(), pa.float64())
+    )
+    column = pa.StructArray.from_arrays([pairs], ["m"], mask=pa.array([False, True, False]))
+    assert [(c.to_pylist(), rows.tolist(), rounded) for c, rows, rounded in leaves(column)] == [
+        ([1, None, 1], [0, 1, 2], False),
+        ([1, 2], [0, 2], False),
+        ([1, 3, 5], [0, 2, 2], False),
+        ([2.5, 4.5, None], [0, 2, 2], True),
+    ]
+
+
+def test_a_bound_on_a_struct_leaves_its_times_and_categories_alone():
+    kinds = {"x": pa.float32(), "n": pa.int8(), "t": pa.duration("s")}
+    kind = pa.struct(kinds | {"c": pa.dictionary(pa.int8(), pa.float64())})
+    given, back = (
+        pa.array([dict(zip("xntc", row, strict=True))], kind)
+        for row in ((13, 13, 13, 13.0), (10, 10, 13, 13.0))
+    )
+    assert decode_table(encode_table({"s": given}, {"s": 10}))["s"].chunk(0).equals(back)

@@ -8,9 +8,11 @@ import pyarrow as pa
 
 from memcodec._base.errors import InputError
 from memcodec._promise import Options
+from memcodec._store.tables.buffers import index_dtype, storage_dtype
 from memcodec._store.tables.conversion import columns_as_in, converted
 from memcodec._store.tables.groups import Rows
-from memcodec._store.tables.index import Labels, with_dtypes_of
+from memcodec._store.tables.index import named_range, with_dtypes_of
+from memcodec._store.tables.labels import Labels
 from memcodec._store.tables.payload import Tag
 from memcodec._store.tables.sources import as_batches, length_of
 from memcodec._store.tables.types import is_nest, is_opaque
@@ -26,13 +28,17 @@ class BatchWriter(TableWriter):
     def __init__(
         self, sink: BinaryIO, schema: pa.Schema, options: Options, rows: int | None, stated: bool
     ) -> None:
-        self._labels = Labels(schema, rows)
+        self._labels = Labels(
+            schema, stated or (rows is not None and bool(named_range(schema, rows)))
+        )
         super().__init__(sink, self._labels.schema, options)
         self._stated = stated
         self._retyped: set[int] = set()  # since the header was written
         self._fields = list(self._labels.schema)
         self._wanted = list(map(self._roomy, self._fields))  # the fields of the waiting rows
-        self._blank = {n for n, f in enumerate(self._fields) if not stated and _is_plain(f.type)}
+        self._blank = {
+            n for n, f in enumerate(self._fields) if not stated and _can_be_blank(f.type)
+        }
 
     @classmethod
     def starting_with(cls, table: Any, sink: BinaryIO, options: Options) -> "BatchWriter":
@@ -62,9 +68,9 @@ class BatchWriter(TableWriter):
 
     def _conformed(self, batch: pa.RecordBatch) -> Rows:
         columns = columns_as_in(batch, self.description.schema)
-        filled = {n for n in self._blank if columns[n].null_count < len(batch)}
+        filled = {n for n in self._blank if _has_values(columns[n])}
         self._blank -= filled
-        if kinds := {n: columns[n].type for n in filled if not self._takes(n, columns[n])}:
+        if kinds := {n: columns[n].type for n in filled if not self._keeps_type(n, columns[n])}:
             self._retype(kinds, batch.schema)
         for array, field in zip(columns, self._wanted, strict=True):
             if not field.nullable and array.null_count:
@@ -74,7 +80,12 @@ class BatchWriter(TableWriter):
                 )
         return Rows(len(batch), list(map(converted, columns, self._wanted)))
 
-    def _takes(self, column: int, cells: pa.Array) -> bool:
+    def _keeps_type(self, column: int, cells: pa.Array) -> bool:
+        """A column of categories can become only another such."""
+        if pa.types.is_dictionary(self._wanted[column].type) and not pa.types.is_dictionary(
+            cells.type
+        ):
+            return True
         try:
             converted(cells, self._wanted[column])
         except InputError:
@@ -120,9 +131,18 @@ class BatchWriter(TableWriter):
         return pa.schema(self._fields, self.description.schema.metadata)
 
 
-def _is_plain(kind: pa.DataType) -> bool:
-    """Whether a chunk of its nulls has the same payload as any other type's."""
-    return not (is_nest(kind) or is_opaque(kind) or pa.types.is_dictionary(kind))
+def _can_be_blank(kind: pa.DataType) -> bool:
+    """Whether a chunk with no values, or no entries, has a payload that other types read."""
+    if pa.types.is_dictionary(kind):
+        kind = kind.value_type
+        return storage_dtype(kind) is not None or pa.types.is_null(kind)
+    return not (is_nest(kind) or is_opaque(kind))
+
+
+def _has_values(cells: pa.Array) -> bool:
+    if pa.types.is_dictionary(cells.type):
+        return len(cells.dictionary) > 0
+    return cells.null_count < len(cells)
 
 
 def _with_indices(field: pa.Field, indices: pa.DataType) -> pa.Field:
@@ -131,4 +151,6 @@ def _with_indices(field: pa.Field, indices: pa.DataType) -> pa.Field:
 
 def _wide_enough(field: pa.Field, entries: int) -> pa.Field:
     choices = (field.type.index_type, pa.int16(), pa.int32())
-    return _with_indices(field, next(k for k in choices if entries - 1 <= np.iinfo(str(k)).max))
+    return _with_indices(
+        field, next(k for k in choices if entries - 1 <= np.iinfo(index_dtype(k)).max)
+    )

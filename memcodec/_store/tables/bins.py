@@ -4,6 +4,7 @@ pyarrow makes them a dictionary of an extension type, and cannot turn that back 
 extension type holds the same dictionary, and can.
 """
 
+from base64 import b64decode, b64encode
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -15,7 +16,7 @@ from memcodec._store.tables import ipc
 
 class Bins(pa.ExtensionType):  # type: ignore[misc]
     def __init__(self, storage: pa.DataType, entry_type: bytes) -> None:
-        self._entry_type = entry_type  # as an Arrow stream, so that reading it needs no pandas
+        self._entry_type = entry_type  # an Arrow stream in base64, since Polars takes only text
         super().__init__(storage, "memcodec.bins")
 
     def __arrow_ext_serialize__(self) -> bytes:
@@ -32,7 +33,7 @@ class Bins(pa.ExtensionType):  # type: ignore[misc]
     def __from_arrow__(self, column: pa.Array | pa.ChunkedArray) -> Any:
         pandas = import_module("pandas")
         import_module("pandas.core.arrays.arrow.extension_types")  # which registers pandas' types
-        kind = ipc.read_stream(pa.py_buffer(self._entry_type), 0)[0]
+        kind = ipc.read_stream(pa.py_buffer(b64decode(self._entry_type)), 0)[0]
         parts = []
         for chunk in getattr(column, "chunks", [column]) or [pa.nulls(0, self)]:
             cells = chunk.storage
@@ -52,7 +53,7 @@ def with_bins(table: pa.Table) -> pa.Table:
         given = field.type
         if pa.types.is_dictionary(given) and isinstance(given.value_type, pa.BaseExtensionType):
             storage = pa.dictionary(pa.int32(), given.value_type.storage_type, given.ordered)
-            kind = Bins(storage, ipc.stream_bytes(given.value_type).to_pybytes())
+            kind = Bins(storage, b64encode(ipc.stream_bytes(given.value_type)))
             chunks = [_as_bins(chunk, kind) for chunk in table.column(number).chunks]
             table = table.set_column(number, field.with_type(kind), pa.chunked_array(chunks, kind))
     return table

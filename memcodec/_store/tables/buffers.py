@@ -12,22 +12,33 @@ from numpy.typing import NDArray
 
 from memcodec._base.types import Array, DType
 from memcodec._base.wire import Bytes
+from memcodec._promise import ELEMENTS
 from memcodec._store.tables.types import is_text_view
 
 Mask = NDArray[np.bool_]
 
+_POOLED = 2**14  # values; malloc maps fresh pages for 128 KiB or more
+_NUMBERS = [np.dtype(element) for element in ELEMENTS]
+_TIMES = (
+    pa.date32(),
+    pa.date64(),
+    pa.time32("s"),
+    pa.time64("us"),
+    pa.duration("s"),
+    pa.timestamp("s"),
+)
+# By Arrow's number for a type, which is the same for every unit and time zone.
+_DTYPES: dict[int, DType] = {pa.from_numpy_dtype(dtype).id: dtype for dtype in _NUMBERS}
+_DTYPES |= {kind.id: np.dtype(f"i{kind.byte_width}") for kind in _TIMES}
+
 
 def storage_dtype(kind: pa.DataType) -> DType | None:
     """How one value of a number, bool or time type is held; None for every other type."""
-    if pa.types.is_boolean(kind):
-        return np.dtype(np.bool_)
-    if pa.types.is_floating(kind):
-        return np.dtype(f"f{kind.bit_width // 8}")
-    if pa.types.is_unsigned_integer(kind):
-        return np.dtype(f"u{kind.bit_width // 8}")
-    if pa.types.is_integer(kind) or (pa.types.is_temporal(kind) and not pa.types.is_interval(kind)):
-        return np.dtype(f"i{kind.bit_width // 8}")
-    return None
+    return _DTYPES.get(kind.id)
+
+
+def index_dtype(kind: pa.DataType) -> DType:
+    return _DTYPES[kind.id]
 
 
 def values_of(array: pa.Array) -> Array:
@@ -130,6 +141,13 @@ def words_of(array: pa.Array, dtype: DType, each: int) -> Array:
     return np.frombuffer(array.buffers()[1], dtype, each * len(array), skipped).reshape(-1, each)
 
 
+def unfilled(count: int, dtype: DType) -> Array:
+    """Arrow's pool hands out again the pages of tables that were freed. Fresh pages are slow."""
+    if count < _POOLED:
+        return np.empty(count, dtype)
+    return np.frombuffer(pa.allocate_buffer(count * dtype.itemsize), dtype)
+
+
 def spread(values: Array, present: Mask | None) -> Array:
     """A value for every row, from those of the rows that are present. The others get 0."""
     if present is None:
@@ -140,6 +158,8 @@ def spread(values: Array, present: Mask | None) -> Array:
 
 
 def lent(values: Array) -> pa.Buffer:
+    if values.ndim == 1 and values.flags.c_contiguous and values.dtype.kind in "iuf":
+        return pa.py_buffer(values)
     return pa.py_buffer(np.ascontiguousarray(values).reshape(-1).view(np.uint8))
 
 

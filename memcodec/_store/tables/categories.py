@@ -8,14 +8,8 @@ import pyarrow as pa
 
 from memcodec._base.errors import InputError
 from memcodec._store.tables.buffers import from_values
-from memcodec._store.tables.cells import (
-    concatenated,
-    owned,
-    ranked,
-    starts_with,
-    taken,
-    with_entries,
-)
+from memcodec._store.tables.cells import owned, taken, with_entries
+from memcodec._store.tables.joining import concatenated, ranked, starts_with
 from memcodec._store.tables.nests import with_leaves
 
 # A smaller dictionary is repeated in each group, where damage to another group cannot reach it.

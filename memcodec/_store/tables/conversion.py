@@ -66,6 +66,8 @@ def _converted(array: pa.Array, wanted: pa.DataType) -> pa.Array:
         return assembled(wanted, nest._replace(children=children))
     if not _same_family(given, wanted):
         raise _InexactError
+    if pa.types.is_integer(given) and pa.types.is_decimal(wanted):
+        array = array.cast(pa.decimal128(38))  # or Arrow asks for room for any integer
     cast = array.cast(wanted)
     if pa.types.is_floating(given) and pa.types.is_floating(wanted) and not _keeps(array, cast):
         raise _InexactError

@@ -18,12 +18,15 @@ from memcodec._store.tables.buffers import (
     Mask,
     from_offsets,
     from_values,
+    index_dtype,
     offsets_of,
     spread,
     storage_dtype,
+    unfilled,
 )
-from memcodec._store.tables.cells import as_text, concatenated, taken
-from memcodec._store.tables.nests import Nest, assembled, bound_reaches, can_round, child_types
+from memcodec._store.tables.cells import as_text, taken
+from memcodec._store.tables.joining import concatenated
+from memcodec._store.tables.nests import Nest, assembled, bound_reaches, child_types, rounded_dtypes
 from memcodec._store.tables.payload import INDEX, MASKED, Tag, decimal_words, row_bytes
 from memcodec._store.tables.types import (
     is_extension,
@@ -73,7 +76,7 @@ def decode_entries(payload: Bytes, kind: pa.DataType, context: Context) -> pa.Ar
 
 def _is_revised(cursor: Cursor) -> bool:
     """Passes the byte that says so."""
-    revised = cursor.data[:1] == bytes([Tag.REVISION])
+    revised = len(cursor.data) > 0 and cursor.data[0] == Tag.REVISION
     cursor.at += revised
     return revised
 
@@ -98,9 +101,7 @@ def _decode(cursor: Cursor, kind: pa.DataType, rows: int, context: Context) -> p
     present = ~_chunk(cursor.sized(), rows, _BOOL) if first & MASKED else None
     count = rows if present is None else int(np.count_nonzero(present))
     if tag == Tag.NUMBERS and (dtype := storage_dtype(kind)) is not None:
-        values = _chunk(
-            cursor.rest(), count, dtype, context.promise if can_round(kind) else LOSSLESS
-        )
+        values = _chunk(cursor.rest(), count, dtype, context.promise)
         return from_values(spread(values, present), kind, present)
     if tag == Tag.NUMBERS and pa.types.is_decimal(kind):
         return _decode_decimals(cursor, kind, count, present)
@@ -120,7 +121,7 @@ def _decode(cursor: Cursor, kind: pa.DataType, rows: int, context: Context) -> p
 
 
 def _chunk(payload: Bytes, count: int, dtype: DType, promise: Promise = LOSSLESS) -> Array:
-    values = np.empty(count, dtype)
+    values = unfilled(count, dtype)
     decode_chunk(payload, values, promise)
     return values
 
@@ -148,7 +149,7 @@ def _decode_nest(
         cells = int(lengths.sum())
         context.budget.spend(cells * sum(map(row_bytes, inner)))
     children = [
-        _decode_run(cursor, child, cells, context.inside(reached))
+        _decode_run(cursor, child, cells, context.inside(reached and bool(rounded_dtypes(child))))
         for child, reached in zip(inner, bound_reaches(kind), strict=True)
     ]
     cursor.finish()
@@ -218,7 +219,7 @@ def _entries(cursor: Cursor, tag: int, kind: pa.DataType, context: Context) -> p
 
 
 def _indices(cursor: Cursor, count: int, entries: int, kind: pa.DataType) -> Array:
-    used, dtype = _chunk(cursor.rest(), count, INDEX), np.dtype(str(kind))
+    used, dtype = _chunk(cursor.rest(), count, INDEX), index_dtype(kind)
     if count and not 0 <= used.min() <= used.max() <= min(entries - 1, np.iinfo(dtype).max):
         raise cursor.damaged("an index lies outside its dictionary")
     return used.astype(dtype, copy=False)

@@ -63,14 +63,14 @@ def _exact(options: Options) -> Options:
     return Options(level="fast" if options.level == "plain" else options.level)
 
 
-def _start(tag: Tag, present: Mask | None, options: Options) -> bytes:
+def _start(tag: int, present: Mask | None, options: Options) -> bytes:
     if present is None:
         return bytes([tag])
     return bytes([tag | MASKED]) + sized(encode_chunk(~present, _exact(options)))
 
 
 def _without_nulls(
-    tag: Tag, present: Mask | None, values: Array, options: Options
+    tag: int, present: Mask | None, values: Array, options: Options
 ) -> tuple[bytes, Array]:
     """The start of the payload, and the values of the rows that are not null."""
     return _start(tag, present, options), values if present is None else values[present]

@@ -121,6 +121,8 @@ def with_leaves(array: pa.Array, change: Callable[[pa.Array], pa.Array]) -> pa.A
 
 def holds(kind: pa.DataType, test: Callable[[pa.DataType], bool]) -> bool:
     """Whether the type, or one inside it, passes the test."""
+    if not (kind.num_fields or is_extension(kind)):
+        return test(kind)
     return test(kind) or any(holds(inner, test) for inner in inner_types(kind))
 
 

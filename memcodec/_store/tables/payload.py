@@ -1,7 +1,5 @@
 """What encoding and decoding share of a payload. docs/format-tables.md has the bytes."""
 
-from enum import IntEnum
-
 import numpy as np
 import pyarrow as pa
 
@@ -10,8 +8,8 @@ from memcodec._store.tables.buffers import storage_dtype
 from memcodec._store.tables.types import inner_types, is_extension, is_list
 
 
-class Tag(IntEnum):
-    """The kinds of payload."""
+class Tag:
+    """The kinds of payload. An enum would add to the time of every chunk."""
 
     NULLS = 0
     NUMBERS = 1
@@ -35,10 +33,10 @@ def decimal_words(kind: pa.DataType) -> tuple[DType, int]:
 
 def row_bytes(kind: pa.DataType) -> int:
     """The memory that each row takes whatever it holds. Decoding spends the rest as it goes."""
-    if pa.types.is_dictionary(kind):
-        kind = kind.index_type
     if (dtype := storage_dtype(kind)) is not None:
         return dtype.itemsize
+    if pa.types.is_dictionary(kind):
+        return row_bytes(kind.index_type)
     if pa.types.is_decimal(kind) or pa.types.is_fixed_size_binary(kind):
         return max(kind.byte_width, 1)
     if is_list(kind) or not (kind.num_fields or is_extension(kind)):

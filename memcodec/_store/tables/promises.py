@@ -12,7 +12,8 @@ from memcodec._store.tables.nests import rounded_dtypes
 
 def column_promises(schema: pa.Schema, options: Options) -> list[Promise]:
     """Integers and a pandas index are often keys, so they are rounded only when named."""
-    pick_columns(schema.names, options.named)
+    if options.named:
+        pick_columns(schema.names, options.named)
     index = index_columns(schema)
     promises = []
     for field in schema:

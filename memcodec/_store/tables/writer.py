@@ -58,7 +58,8 @@ def encode_table(
         threads=threads,
     )
     schema, batches = as_batches(table)
-    writer = TableWriter(sink := io.BytesIO(), schema, options, length_of(batches))
+    sink, rows = io.BytesIO(), length_of(batches)
+    writer = TableWriter(sink, schema, options, rows, in_memory=rows is not None)
     writer.write_batches(batches)
     writer.finish()
     return sink.getvalue()
@@ -71,17 +72,23 @@ class Chunk(NamedTuple):
 
 
 class TableWriter:
-    """`rows` is the table's length where it is known; it only evens out the chunks.
+    """`rows` is the table's length where it is known; it only evens out the chunks. A wide table
+    that is `in_memory` already gets longer ones.
 
     The header waits for the first group. A schema that is revised after that ends the file.
     """
 
     def __init__(
-        self, sink: BinaryIO, schema: pa.Schema, options: Options, rows: int | None = None
+        self,
+        sink: BinaryIO,
+        schema: pa.Schema,
+        options: Options,
+        rows: int | None = None,
+        in_memory: bool = False,
     ) -> None:
         self._sink = sink
         self._options = options
-        self._grouper = Grouper(schema, rows)
+        self._grouper = Grouper(schema, rows, in_memory)
         self._dictionaries: dict[int, Dictionaries] = {}
         self._lineages: dict[int, Lineage] = defaultdict(Lineage)
         self._file: FileWriter | None = None
