@@ -69,30 +69,6 @@ def test_damage_to_a_shared_dictionary_is_named(small_groups):
         memcodec.open(bytes(file))[-1:]
 
 
-class Counting(io.BytesIO):
-    taken = 0
-
-    def read(self, size=-1):
-        self.taken += len(data := super().read(size))
-        return data
-
-
-@pytest.mark.parametrize(
-    ("slices", "chunks"),
-    [([slice(None, None, 2999)], 2), ([slice(n, n + 1) for n in range(250, 350)], 2)],
-    ids=["step", "row by row"],
-)
-def test_only_the_chunks_touched_are_read_and_the_last_is_kept(small_groups, slices, chunks):
-    values = np.random.default_rng(0).random(3000)
-    with memcodec.open(source := Counting(encode_table({"x": values})), max_bytes=4000) as file:
-        source.taken = 0
-        for rows in slices:
-            assert file[rows]["x"].to_pylist() == values[rows].tolist()
-    assert source.taken < chunks * 300 * 9
-    with pytest.raises(memcodec.InputError, match="closed"):
-        file[rows]
-
-
 @pytest.mark.parametrize("rows", [slice(None, None, 2), slice(None, None, -1), slice(350, 5, -98)])
 def test_every_type_can_be_stepped_through(every_type, small_groups, rows):
     table = pa.concat_tables([every_type] * 130)

@@ -56,6 +56,24 @@ def test_a_read_touches_only_its_chunks(small_groups):
     assert not source.closed
 
 
+@pytest.mark.parametrize(
+    ("slices", "chunks"),
+    [([slice(None, None, 2999)], 2), ([slice(n, n + 1) for n in range(250, 350)], 2)],
+    ids=["step", "row by row"],
+)
+def test_only_the_chunks_touched_are_read_and_the_last_is_kept(small_groups, slices, chunks):
+    values = np.random.default_rng(0).random(3000)
+    with memcodec.open(
+        source := Counting(memcodec.encode_table({"x": values})), max_bytes=4000
+    ) as file:
+        source.taken = 0
+        for rows in slices:
+            assert file[rows]["x"].to_pylist() == values[rows].tolist()
+    assert source.taken < chunks * 300 * 9
+    with pytest.raises(InputError, match="closed"):
+        file[rows]
+
+
 def test_an_array_is_read_along_its_first_axis(tmp_path):
     array = np.arange(24, dtype="f4").reshape(6, 4)
     with memcodec.create(tmp_path / "a.memc") as writer:
