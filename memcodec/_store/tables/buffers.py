@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 
 from memcodec._base.types import Array, DType
 from memcodec._base.wire import Bytes
-from memcodec._promise import ELEMENTS
 from memcodec._store.tables.types import is_text_view
 
 Mask = NDArray[np.bool_]
 
 _POOLED = 2**14  # values; malloc maps fresh pages for 128 KiB or more
-_NUMBERS = [np.dtype(element) for element in ELEMENTS]
+_NUMBERS = [np.dtype(code) for code in "?bhiqBHIQefd"]  # bool, the integers and the floats
 _TIMES = (
     pa.date32(),
     pa.date64(),
