@@ -1,5 +1,5 @@
-/* Runs the targets on the files given, without libFuzzer, and prints a checksum of all that each one
-   gave. Builds by different compilers, or for different processors, must print the same. */
+/* Runs the targets on the files given, without libFuzzer, and prints a checksum of all that each
+   one gave. Builds by different compilers, or for different processors, must print the same. */
 #include <stdint.h>
 #include <stdio.h>
 

@@ -10,25 +10,25 @@ typedef struct {
     jmp_buf exit; /* kernels own nothing, so leaving by a jump leaks nothing */
 } arena;
 
-NOINLINE _Noreturn void fail(arena *a, memcodec_status status) {
-    a->status = status;
-    longjmp(a->exit, 1);
+NOINLINE _Noreturn void fail(arena *memory, memcodec_status status) {
+    memory->status = status;
+    longjmp(memory->exit, 1);
 }
 
-INLINE void open_arena(arena *a, void *scratch, size_t size) {
-    a->next = (uint8_t *)scratch + (0 - (uintptr_t)scratch) % 64;
-    a->end = (uint8_t *)scratch + size;
-    a->status = MEMCODEC_OK;
+INLINE void open_arena(arena *memory, void *scratch, size_t size) {
+    memory->next = (uint8_t *)scratch + (0 - (uintptr_t)scratch) % 64;
+    memory->end = (uint8_t *)scratch + size;
+    memory->status = MEMCODEC_OK;
 }
 
 /* A block may be read or written one vector past its end. */
 enum { OVERHANG = 32 };
 
-static void *take_bytes(arena *a, size_t size) {
+static void *take_bytes(arena *memory, size_t size) {
     size_t taken = (size + 2 * OVERHANG + 63) / 64 * 64;
-    if (taken > (size_t)(a->end - a->next)) fail(a, MEMCODEC_NO_MEMORY);
-    uint8_t *block = a->next;
-    a->next += taken;
+    if (taken > (size_t)(memory->end - memory->next)) fail(memory, MEMCODEC_NO_MEMORY);
+    uint8_t *block = memory->next;
+    memory->next += taken;
     FORBID(block, taken);
     ALLOW(block, size + OVERHANG);
     return block;

@@ -26,35 +26,35 @@ typedef struct {
         }                                      \
     } while (0)
 
-INLINE size_t word_size(ints s) { return s.wide ? 8 : 4; }
+INLINE size_t word_size(ints stream) { return stream.wide ? 8 : 4; }
 
-INLINE ints take_ints(arena *a, size_t n, bool wide) {
-    return (ints){take_bytes(a, n * (wide ? 8 : 4)), n, wide};
+INLINE ints take_ints(arena *memory, size_t n, bool wide) {
+    return (ints){take_bytes(memory, n * (wide ? 8 : 4)), n, wide};
 }
 
-INLINE ints part_of(ints s, size_t start, size_t n) {
-    return (ints){(uint8_t *)s.at + start * word_size(s), n, s.wide};
+INLINE ints part_of(ints stream, size_t start, size_t n) {
+    return (ints){(uint8_t *)stream.at + start * word_size(stream), n, stream.wide};
 }
 
-INLINE int64_t get(ints s, size_t i) {
-    return s.wide ? ((int64_t *)s.at)[i] : ((int32_t *)s.at)[i];
+INLINE int64_t get(ints stream, size_t i) {
+    return stream.wide ? ((int64_t *)stream.at)[i] : ((int32_t *)stream.at)[i];
 }
 
-INLINE void set(ints s, size_t i, uint64_t x) {
-    if (s.wide) ((uint64_t *)s.at)[i] = x;
-    else ((uint32_t *)s.at)[i] = (uint32_t)x;
+INLINE void set(ints stream, size_t i, uint64_t x) {
+    if (stream.wide) ((uint64_t *)stream.at)[i] = x;
+    else ((uint32_t *)stream.at)[i] = (uint32_t)x;
 }
 
 /* x - y, wrapped to the stream's width. */
-INLINE int64_t minus(ints s, int64_t x, int64_t y) {
+INLINE int64_t minus(ints stream, int64_t x, int64_t y) {
     uint64_t difference = (uint64_t)x - (uint64_t)y;
-    return s.wide ? (int64_t)difference : (int32_t)difference;
+    return stream.wide ? (int64_t)difference : (int32_t)difference;
 }
 
-static void fill(ints s, int64_t value) {
-    FOR_WIDTH(s, {
-        word *x = s.at;
-        for (size_t i = 0; i < s.n; i++) x[i] = (word)value;
+static void fill(ints stream, int64_t value) {
+    FOR_WIDTH(stream, {
+        word *x = stream.at;
+        for (size_t i = 0; i < stream.n; i++) x[i] = (word)value;
     });
 }
 
@@ -62,7 +62,7 @@ typedef struct {
     int64_t low, high;
 } bounds;
 
-INLINE uint64_t span_of(bounds b) { return (uint64_t)b.high - (uint64_t)b.low; }
+INLINE uint64_t span_of(bounds range) { return (uint64_t)range.high - (uint64_t)range.low; }
 
 static bounds bounds_of(ints nonempty) {
     FOR_WIDTH(nonempty, {

@@ -10,26 +10,26 @@ typedef struct {
     unsigned depth, streams;
 } writer;
 
-INLINE void reserve(writer *w, size_t size) {
-    if (size + 16 > (size_t)(w->end - w->at)) fail(w->arena, MEMCODEC_NO_MEMORY);
+INLINE void reserve(writer *sink, size_t size) {
+    if (size + 16 > (size_t)(sink->end - sink->at)) fail(sink->arena, MEMCODEC_NO_MEMORY);
 }
 
-static void put_byte(writer *w, unsigned byte) {
-    reserve(w, 1);
-    *w->at++ = (uint8_t)byte;
+static void put_byte(writer *sink, unsigned byte) {
+    reserve(sink, 1);
+    *sink->at++ = (uint8_t)byte;
 }
 
-static void put_varint(writer *w, uint64_t x) {
-    reserve(w, LONGEST_VARINT);
-    w->at = store_varint(w->at, x);
+static void put_varint(writer *sink, uint64_t x) {
+    reserve(sink, LONGEST_VARINT);
+    sink->at = store_varint(sink->at, x);
 }
 
-INLINE void put_signed(writer *w, int64_t x) { put_varint(w, zigzag(x)); }
+INLINE void put_signed(writer *sink, int64_t x) { put_varint(sink, zigzag(x)); }
 
-static void put_bytes(writer *w, const uint8_t *bytes, size_t size) {
-    reserve(w, size);
-    memmove(w->at, bytes, size);
-    w->at += size;
+static void put_bytes(writer *sink, const uint8_t *bytes, size_t size) {
+    reserve(sink, size);
+    memmove(sink->at, bytes, size);
+    sink->at += size;
 }
 
 typedef struct {
@@ -38,29 +38,31 @@ typedef struct {
     unsigned count;
 } bit_writer;
 
-INLINE bit_writer open_bits(writer *w, size_t most_bytes) {
-    reserve(w, most_bytes);
-    return (bit_writer){w->at, 0, 0};
+INLINE bit_writer open_bits(writer *sink, size_t most_bytes) {
+    reserve(sink, most_bytes);
+    return (bit_writer){sink->at, 0, 0};
 }
 
-INLINE void close_bits(writer *w, bit_writer b) { w->at = b.at + (b.count > 0); }
+INLINE void close_bits(writer *sink, bit_writer packer) {
+    sink->at = packer.at + (packer.count > 0);
+}
 
 /* x has no bits above `count`, which is at most 56. */
-INLINE void put_bits(bit_writer *b, uint64_t x, unsigned count) {
-    b->held |= x << b->count;
-    b->count += count;
-    store64(b->at, b->held);
-    b->at += b->count >> 3;
-    b->held >>= b->count & 56;
-    b->count &= 7;
+INLINE void put_bits(bit_writer *packer, uint64_t x, unsigned count) {
+    packer->held |= x << packer->count;
+    packer->count += count;
+    store64(packer->at, packer->held);
+    packer->at += packer->count >> 3;
+    packer->held >>= packer->count & 56;
+    packer->count &= 7;
 }
 
-INLINE void put_long_bits(bit_writer *b, uint64_t x, unsigned count) {
+INLINE void put_long_bits(bit_writer *packer, uint64_t x, unsigned count) {
     if (count > 56) {
-        put_bits(b, x & 0xffffffff, 32);
-        put_bits(b, x >> 32, count - 32);
+        put_bits(packer, x & 0xffffffff, 32);
+        put_bits(packer, x >> 32, count - 32);
     } else {
-        put_bits(b, x, count);
+        put_bits(packer, x, count);
     }
 }
 
@@ -76,26 +78,26 @@ typedef struct {
     const struct exceptions *holes; /* once they are read, if the chunk has holes; else NULL */
 } reader;
 
-INLINE void require(reader *r, bool sound) {
-    if (!sound) fail(r->arena, MEMCODEC_CORRUPT);
+INLINE void require(reader *source, bool sound) {
+    if (!sound) fail(source->arena, MEMCODEC_CORRUPT);
 }
 
-static unsigned get_byte(reader *r) {
-    require(r, r->at < r->end);
-    return *r->at++;
+static unsigned get_byte(reader *source) {
+    require(source, source->at < source->end);
+    return *source->at++;
 }
 
-static uint64_t get_varint(reader *r) {
+static uint64_t get_varint(reader *source) {
     uint64_t x;
-    require(r, load_varint(&r->at, r->end, &x));
+    require(source, load_varint(&source->at, source->end, &x));
     return x;
 }
 
-INLINE int64_t get_signed(reader *r) { return unzigzag(get_varint(r)); }
+INLINE int64_t get_signed(reader *source) { return unzigzag(get_varint(source)); }
 
-static size_t get_count(reader *r, size_t least, size_t most) {
-    uint64_t x = get_varint(r);
-    require(r, least <= x && x <= most);
+static size_t get_count(reader *source, size_t least, size_t most) {
+    uint64_t x = get_varint(source);
+    require(source, least <= x && x <= most);
     return (size_t)x;
 }
 
@@ -110,13 +112,13 @@ INLINE uint64_t peek_long_bits(const uint8_t *bytes, size_t position, unsigned c
     return (peek_bits(bytes, position) & 0xffffffff) | high << 32;
 }
 
-INLINE void require_bits(reader *r, size_t bits) {
-    require(r, (bits + 7) / 8 <= (size_t)(r->end - r->at));
+INLINE void require_bits(reader *source, size_t bits) {
+    require(source, (bits + 7) / 8 <= (size_t)(source->end - source->at));
 }
 
-INLINE void skip_bits(reader *r, size_t bits) {
-    require_bits(r, bits);
-    r->at += (bits + 7) / 8;
+INLINE void skip_bits(reader *source, size_t bits) {
+    require_bits(source, bits);
+    source->at += (bits + 7) / 8;
 }
 
 #if VECTOR
@@ -131,7 +133,7 @@ INLINE v8 peek_fields(const uint8_t *bytes, v8 starts) {
 }
 
 /* Eight fields, joined in pairs and then in fours while those fit one write. */
-INLINE void put_fields(bit_writer *b, v8 fields, v8 counts) {
+INLINE void put_fields(bit_writer *packer, v8 fields, v8 counts) {
     const v8 even = _mm256_set1_epi64x(0xffffffff), most = _mm256_set1_epi64x(56);
     v8 first_counts = _mm256_and_si256(counts, even);
     v8 pairs = _mm256_sllv_epi64(_mm256_srli_epi64(fields, 32), first_counts);
@@ -143,12 +145,12 @@ INLINE void put_fields(bit_writer *b, v8 fields, v8 counts) {
         v8 upper = _mm256_sllv_epi64(_mm256_srli_si256(pairs, 8), pair_counts);
         STORE8(joined, _mm256_or_si256(pairs, upper));
         STORE8(lengths, four_counts);
-        put_bits(b, joined[0], (unsigned)lengths[0]);
-        put_bits(b, joined[2], (unsigned)lengths[2]);
+        put_bits(packer, joined[0], (unsigned)lengths[0]);
+        put_bits(packer, joined[2], (unsigned)lengths[2]);
     } else {
         STORE8(joined, pairs);
         STORE8(lengths, pair_counts);
-        for (int i = 0; i < 4; i++) put_long_bits(b, joined[i], (unsigned)lengths[i]);
+        for (int i = 0; i < 4; i++) put_long_bits(packer, joined[i], (unsigned)lengths[i]);
     }
 }
 #endif

@@ -6,7 +6,7 @@
 
 const char *const MC_PROMISE_NAMES[] = {"lossless", "accuracy", "max_error", "significant_digits"};
 
-enum { MOST_DIGITS = 255 }; /* a byte holds them; a float64 has only 17 */
+enum { MOST_DIGITS = 255 };   /* a byte holds them; a float64 has only 17 */
 enum { FURTHEST_TENS = 360 }; /* beyond any float, whatever the digits */
 
 bool mc_check_promise(mc_promise promise, mc_fault *fault) {

@@ -19,57 +19,59 @@ enum {
 /* A byte with CHUNK_ROUNDED and no CHUNK_WIDENED is a prefix, and the flags follow it. */
 enum { CHUNK_TO_ROUND = MC_PLAIN_CHUNK + 1 }; /* the restored values are rounded to the grid */
 
-static void correct(values v, ints corrections) {
-    FOR_WIDTH(corrections, FOR_ITEM(v, {
-                  uitem *restrict x = v.at;
+static void correct(values items, ints corrections) {
+    FOR_WIDTH(corrections, FOR_ITEM(items, {
+                  uitem *restrict x = items.at;
                   const uword *restrict by = corrections.at;
                   if ((sizeof(uitem) == 8) == (sizeof(uword) == 8))
-                      for (size_t i = 0; i < v.n; i++) x[i] = (uitem)(x[i] + by[i]);
+                      for (size_t i = 0; i < items.n; i++) x[i] = (uitem)(x[i] + by[i]);
               }));
 }
 
-static void read_chunk(reader *r, mc_decoding *job) {
+static void read_chunk(reader *source, mc_decoding *job) {
     values all = {job->values, job->count, job->grid.type}, ordinary = all;
-    unsigned flags = get_byte(r);
+    unsigned flags = get_byte(source);
     bool to_round = flags == CHUNK_TO_ROUND;
-    if (to_round) flags = get_byte(r);
-    if (flags & CHUNK_ROUNDED && !(flags & CHUNK_WIDENED)) fail(r->arena, MEMCODEC_NEWER);
-    require(r, !to_round || (can_round_later(&job->grid) && !(flags & CHUNK_ROUNDED)));
-    require(r, !(flags & CHUNK_WIDENED) || all.type == MEMCODEC_FLOAT64);
-    require(r, !(flags & CHUNK_ROUNDED) || job->grid.step > 0);
-    require(r, !(flags & CHUNK_CORRECTIONS) || is_float(all));
-    values v = {NULL, all.n, flags & CHUNK_WIDENED ? MEMCODEC_FLOAT32 : all.type};
-    mapping m = read_mapping(r, flags & CHUNK_KIND, v, &job->grid);
+    if (to_round) flags = get_byte(source);
+    if (flags & CHUNK_ROUNDED && !(flags & CHUNK_WIDENED)) fail(source->arena, MEMCODEC_NEWER);
+    require(source, !to_round || (can_round_later(&job->grid) && !(flags & CHUNK_ROUNDED)));
+    require(source, !(flags & CHUNK_WIDENED) || all.type == MEMCODEC_FLOAT64);
+    require(source, !(flags & CHUNK_ROUNDED) || job->grid.step > 0);
+    require(source, !(flags & CHUNK_CORRECTIONS) || is_float(all));
+    values items = {NULL, all.n, flags & CHUNK_WIDENED ? MEMCODEC_FLOAT32 : all.type};
+    mapping map = read_mapping(source, flags & CHUNK_KIND, items, &job->grid);
 
-    exceptions e = {.after = all.n};
-    if (flags & CHUNK_EXCEPTIONS) e = read_exceptions(r, all);
-    if (flags & CHUNK_HOLES) r->holes = &e;
-    else ordinary = values_part(all, e.bits.n, all.n - e.bits.n);
-    v = flags & CHUNK_WIDENED ? take_values(r->arena, ordinary.n, MEMCODEC_FLOAT32) : ordinary;
+    exceptions runs = {.after = all.n};
+    if (flags & CHUNK_EXCEPTIONS) runs = read_exceptions(source, all);
+    if (flags & CHUNK_HOLES) source->holes = &runs;
+    else ordinary = values_part(all, runs.bits.n, all.n - runs.bits.n);
+    items =
+        flags & CHUNK_WIDENED ? take_values(source->arena, ordinary.n, MEMCODEC_FLOAT32) : ordinary;
 
-    uint8_t *mark = r->arena->next;
-    job->main_note = r->streams;
-    require(r, !job->integers || job->integer_count == v.n);
-    if (job->integers) restore((ints){(void *)job->integers, v.n, true}, &m, v);
-    else if (v.n) read_values(r, &m, flags & CHUNK_WIDE, v);
-    r->arena->next = mark;
-    if (flags & CHUNK_CORRECTIONS) correct(v, read_new_stream(r, v.n, item_size(v) == 8));
-    require(r, r->at == r->end);
-    if (flags & CHUNK_ROUNDED) widen_to_grid(v, &job->grid, ordinary.at);
-    else if (flags & CHUNK_WIDENED) as_doubles(v, ordinary.at);
-    if (to_round) round_in_place(r->arena, ordinary, &job->grid);
-    put_back(&e, !(flags & CHUNK_HOLES), all);
+    uint8_t *mark = source->arena->next;
+    job->main_note = source->streams;
+    require(source, !job->integers || job->integer_count == items.n);
+    if (job->integers) restore((ints){(void *)job->integers, items.n, true}, &map, items);
+    else if (items.n) read_values(source, &map, flags & CHUNK_WIDE, items);
+    source->arena->next = mark;
+    if (flags & CHUNK_CORRECTIONS)
+        correct(items, read_new_stream(source, items.n, item_size(items) == 8));
+    require(source, source->at == source->end);
+    if (flags & CHUNK_ROUNDED) widen_to_grid(items, &job->grid, ordinary.at);
+    else if (flags & CHUNK_WIDENED) as_doubles(items, ordinary.at);
+    if (to_round) round_in_place(source->arena, ordinary, &job->grid);
+    put_back(&runs, !(flags & CHUNK_HOLES), all);
 }
 
 static memcodec_status decode_chunk(mc_decoding *job, void *scratch, size_t scratch_size) {
-    arena a;
-    open_arena(&a, scratch, scratch_size);
-    if (setjmp(a.exit)) return a.status;
-    uint8_t *copy = TAKE(&a, uint8_t, job->payload_size + READ_AHEAD);
+    arena memory;
+    open_arena(&memory, scratch, scratch_size);
+    if (setjmp(memory.exit)) return memory.status;
+    uint8_t *copy = TAKE(&memory, uint8_t, job->payload_size + READ_AHEAD);
     memcpy(copy, job->payload, job->payload_size);
     memset(copy + job->payload_size, 0, 64);
-    reader r = {&a, copy, copy + job->payload_size, 0, 0, job->notes, NULL, NULL};
-    read_chunk(&r, job);
-    job->note_count = r.streams;
+    reader source = {&memory, copy, copy + job->payload_size, 0, 0, job->notes, NULL, NULL};
+    read_chunk(&source, job);
+    job->note_count = source.streams;
     return MEMCODEC_OK;
 }

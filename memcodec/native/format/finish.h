@@ -15,51 +15,53 @@ typedef struct {
     int64_t last;
 } finisher;
 
-static void finish_part(outlet *o, ints part) {
-    finisher *f = (finisher *)o;
-    if (f->sums && !f->letters.n) {
-        size_t done = restore_sums(part, &f->last, f->mapping, values_part(f->rest, 0, part.n));
-        f->rest = values_part(f->rest, done, f->rest.n - done);
+static void finish_part(outlet *spout, ints part) {
+    finisher *ending = (finisher *)spout;
+    if (ending->sums && !ending->letters.n) {
+        size_t done = restore_sums(part, &ending->last, ending->mapping,
+                                   values_part(ending->rest, 0, part.n));
+        ending->rest = values_part(ending->rest, done, ending->rest.n - done);
         if (!(part = part_of(part, done, part.n - done)).n) return;
     }
-    if (f->sums) accumulate(part, f->last);
-    f->last = get(part, part.n - 1);
-    values out = values_part(f->rest, 0, part.n);
-    if (f->letters.n)
-        require(f->reader, look_up(f->letters.at, f->letters.n, item_size(out), part, out.at));
-    else restore(part, f->mapping, out);
-    f->rest = values_part(f->rest, part.n, f->rest.n - part.n);
+    if (ending->sums) accumulate(part, ending->last);
+    ending->last = get(part, part.n - 1);
+    values out = values_part(ending->rest, 0, part.n);
+    if (ending->letters.n)
+        require(ending->reader,
+                look_up(ending->letters.at, ending->letters.n, item_size(out), part, out.at));
+    else restore(part, ending->mapping, out);
+    ending->rest = values_part(ending->rest, part.n, ending->rest.n - part.n);
 }
 
-static void read_values(reader *r, const mapping *m, bool wide, values v) {
-    finisher f = {.outlet.take = finish_part, .reader = r, .mapping = m, .rest = v};
-    unsigned depth = r->depth;
-    if (enter_if(r, TAG_RANKS)) {
-        ints alphabet = read_alphabet(r, v.n, wide);
-        f.letters = take_values(r->arena, alphabet.n, v.type);
-        restore(alphabet, m, f.letters);
+static void read_values(reader *source, const mapping *map, bool wide, values items) {
+    finisher ending = {.outlet.take = finish_part, .reader = source, .mapping = map, .rest = items};
+    unsigned depth = source->depth;
+    if (enter_if(source, TAG_RANKS)) {
+        ints alphabet = read_alphabet(source, items.n, wide);
+        ending.letters = take_values(source->arena, alphabet.n, items.type);
+        restore(alphabet, map, ending.letters);
         wide = false;
     }
-    ints part = take_ints(r->arena, PART, wide);
-    if (r->at[1] == 1 && v.n > 1 && enter_if(r, TAG_DIFFERENCE)) {
-        note(r, get_byte(r), 0);
-        set(part, 0, (uint64_t)get_signed(r));
-        finish_part(&f.outlet, part_of(part, 0, 1));
-        f.sums = true;
+    ints part = take_ints(source->arena, PART, wide);
+    if (source->at[1] == 1 && items.n > 1 && enter_if(source, TAG_DIFFERENCE)) {
+        note(source, get_byte(source), 0);
+        set(part, 0, (uint64_t)get_signed(source));
+        finish_part(&ending.outlet, part_of(part, 0, 1));
+        ending.sums = true;
     }
-    size_t n = f.rest.n;
-    void (*pour)(reader *, outlet *) = enter_if(r, TAG_MODELLED)  ? pour_modelled
-                                       : enter_if(r, TAG_BLOCKS)  ? pour_blocks
-                                       : enter_if(r, TAG_SPARSE)  ? pour_sparse
-                                       : enter_if(r, TAG_LATTICE) ? pour_lattice
-                                                                  : NULL;
+    size_t n = ending.rest.n;
+    void (*pour)(reader *, outlet *) = enter_if(source, TAG_MODELLED)  ? pour_modelled
+                                       : enter_if(source, TAG_BLOCKS)  ? pour_blocks
+                                       : enter_if(source, TAG_SPARSE)  ? pour_sparse
+                                       : enter_if(source, TAG_LATTICE) ? pour_lattice
+                                                                       : NULL;
     if (pour) {
-        f.outlet.s = (ints){part.at, n, wide};
-        pour(r, &f.outlet);
+        ending.outlet.s = (ints){part.at, n, wide};
+        pour(source, &ending.outlet);
     } else {
-        ints whole = read_new_stream(r, n, wide);
+        ints whole = read_new_stream(source, n, wide);
         for (size_t done = 0; done < n; done += PART)
-            finish_part(&f.outlet, part_of(whole, done, MIN(PART, n - done)));
+            finish_part(&ending.outlet, part_of(whole, done, MIN(PART, n - done)));
     }
-    r->depth = depth;
+    source->depth = depth;
 }

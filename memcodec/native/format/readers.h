@@ -17,9 +17,9 @@
 #define AS_READER(TAG, name) read_##name,
 static void (*const READERS[TAG_COUNT])(reader *, ints) = {EACH_STREAM(AS_READER)};
 
-static void read_stream(reader *r, ints s) {
-    if (!s.n) return;
-    uint8_t *mark = r->arena->next;
-    READERS[enter_stream(r)](r, s);
-    r->depth--, r->arena->next = mark;
+static void read_stream(reader *source, ints stream) {
+    if (!stream.n) return;
+    uint8_t *mark = source->arena->next;
+    READERS[enter_stream(source)](source, stream);
+    source->depth--, source->arena->next = mark;
 }

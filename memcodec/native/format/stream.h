@@ -26,24 +26,27 @@ enum { EACH_STREAM(AS_TAG) TAG_COUNT };
 static const char *const STREAM_NAMES[TAG_COUNT] = {EACH_STREAM(AS_NAME)};
 
 /* Fills s with the next stream. */
-static void read_stream(reader *r, ints s);
+static void read_stream(reader *source, ints stream);
 
-INLINE void note(reader *r, uint64_t first, uint64_t second) {
-    if (r->note) r->note->detail[0] = first, r->note->detail[1] = second;
+INLINE void note(reader *source, uint64_t first, uint64_t second) {
+    if (source->note) source->note->detail[0] = first, source->note->detail[1] = second;
 }
 
 /* Takes a stream's tag and counts it against the limits. */
-static unsigned enter_stream(reader *r) {
-    unsigned tag = get_byte(r);
-    if (tag >= TAG_COUNT) fail(r->arena, MEMCODEC_NEWER);
-    if (r->depth == MC_MAX_DEPTH || r->streams == MC_MAX_STREAMS) fail(r->arena, MEMCODEC_OVER_LIMIT);
-    if (r->notes) *(r->note = r->notes + r->streams) = (mc_note){STREAM_NAMES[tag], r->depth};
-    r->depth++, r->streams++;
+static unsigned enter_stream(reader *source) {
+    unsigned tag = get_byte(source);
+    if (tag >= TAG_COUNT) fail(source->arena, MEMCODEC_NEWER);
+    if (source->depth == MC_MAX_DEPTH || source->streams == MC_MAX_STREAMS)
+        fail(source->arena, MEMCODEC_OVER_LIMIT);
+    if (source->notes)
+        *(source->note = source->notes + source->streams) =
+            (mc_note){STREAM_NAMES[tag], source->depth};
+    source->depth++, source->streams++;
     return tag;
 }
 
-INLINE bool enter_if(reader *r, unsigned tag) {
-    return r->at < r->end && *r->at == tag && enter_stream(r) == tag;
+INLINE bool enter_if(reader *source, unsigned tag) {
+    return source->at < source->end && *source->at == tag && enter_stream(source) == tag;
 }
 
 /* A code hands over its values a part at a time. They stay in the stream s or, if there is a
@@ -55,16 +58,16 @@ typedef struct outlet {
     void (*take)(struct outlet *, ints part);
 } outlet;
 
-INLINE ints next_part(const outlet *o, size_t done) {
-    return part_of(o->s, o->take ? 0 : done, MIN(PART, o->s.n - done));
+INLINE ints next_part(const outlet *spout, size_t done) {
+    return part_of(spout->s, spout->take ? 0 : done, MIN(PART, spout->s.n - done));
 }
 
-INLINE void hand_over(outlet *o, ints part) {
-    if (o->take) o->take(o, part);
+INLINE void hand_over(outlet *spout, ints part) {
+    if (spout->take) spout->take(spout, part);
 }
 
-INLINE ints read_new_stream(reader *r, size_t n, bool wide) {
-    ints s = take_ints(r->arena, n, wide);
-    read_stream(r, s);
-    return s;
+INLINE ints read_new_stream(reader *source, size_t n, bool wide) {
+    ints stream = take_ints(source->arena, n, wide);
+    read_stream(source, stream);
+    return stream;
 }

@@ -42,7 +42,8 @@ bool mc_open_array(memcodec *coder, mc_bytes bytes, mc_array_file *file) {
     if (header->indexed) {
         size_t size = (size_t)mc_index_size(rest, rest.size, fault);
         rest.size -= size;
-        file->entries = mc_open_index((mc_bytes){rest.at + rest.size, size}, header->checksum, fault);
+        file->entries =
+            mc_open_index((mc_bytes){rest.at + rest.size, size}, header->checksum, fault);
     }
     file->frames = (mc_cursor){rest, "the file", fault};
     mc_fault unfit = {0};
@@ -62,13 +63,15 @@ bool mc_read_array(memcodec *coder, mc_array_file *file, void *values) {
                 (file->header.indexed && frame.checksum != listed.checksum))
                 mc_fail(fault, MEMCODEC_CORRUPT, "another chunk stands in its place");
             else if (job.payload_size && job.payload[0] == MC_PLAIN_CHUNK)
-                mc_fail(fault, MEMCODEC_UNSUPPORTED, "it is in the plain code; read it from Python");
+                mc_fail(fault, MEMCODEC_UNSUPPORTED,
+                        "it is in the plain code; read it from Python");
             else mc_decode_chunk(coder, &job);
         }
         if (fault->status) {
             mc_fault cause = *fault;
             fault->status = MEMCODEC_OK;
-            return mc_fail(fault, cause.status, "chunk %s: %s", mc_group(chunk).text, cause.message);
+            return mc_fail(fault, cause.status, "chunk %s: %s", mc_group(chunk).text,
+                           cause.message);
         }
         start += frame.rows;
         if (frame.rows) values = (uint8_t *)values + frame.rows * mc_type_size(file->grid.type);

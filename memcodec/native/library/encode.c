@@ -42,7 +42,8 @@ static void put_array(memcodec *coder, const mc_description *about, const uint8_
     for (uint64_t chunk = 0; chunk < mc_chunk_count(about) && !coder->fault.status; chunk++) {
         mc_frame frame = {.start = mc_chunk_start(about, chunk)};
         frame.rows = mc_chunk_start(about, chunk + 1) - frame.start;
-        job.count = (size_t)frame.rows, job.values = frame.rows ? values + frame.start * item : NULL;
+        job.count = (size_t)frame.rows,
+        job.values = frame.rows ? values + frame.start * item : NULL;
         if (!mc_encode_chunk(coder, &job)) return;
         frame.payload = (mc_bytes){job.payload, job.payload_size};
         mc_put_frame(&coder->file, header.checksum, &frame);

@@ -16,7 +16,8 @@ static bool to_sides(PyObject *tuple, uint64_t *sides) {
 static PyObject *from_sides(const uint64_t *sides, size_t count) {
     PyObject *tuple = PyTuple_New((Py_ssize_t)count), *side;
     for (Py_ssize_t axis = 0; tuple && axis < (Py_ssize_t)count; axis++)
-        if (!(side = PyLong_FromUnsignedLongLong(sides[axis])) || PyTuple_SetItem(tuple, axis, side))
+        if (!(side = PyLong_FromUnsignedLongLong(sides[axis])) ||
+            PyTuple_SetItem(tuple, axis, side))
             Py_CLEAR(tuple);
     return tuple;
 }
@@ -125,8 +126,9 @@ static PyObject *read_array(memcodec *coder, mc_bytes bytes, uint64_t max_bytes,
         return NULL;
     uint64_t count = mc_values_from(about, 0), size = count * mc_type_size(file.grid.type);
     if (count > MOST_AT_ONCE || size > max_bytes) return NULL;
-    PyObject *array = PyObject_CallFunction(empty, "NO", from_sides(about->shape, about->dimensions),
-                                            PyTuple_GetItem(dtypes, about->dtype));
+    PyObject *array =
+        PyObject_CallFunction(empty, "NO", from_sides(about->shape, about->dimensions),
+                              PyTuple_GetItem(dtypes, about->dtype));
     Py_buffer view;
     if (!array || PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)) {
         Py_XDECREF(array);

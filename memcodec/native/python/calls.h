@@ -28,6 +28,7 @@ static inline PyObject *to_python(mc_bytes bytes) {
 /* A converter for "O&", from a promise's tag and its amount. */
 int mc_to_promise(PyObject *pair, void *promise);
 
-#define METHOD(name) {#name, name, METH_VARARGS, NULL}
+#define METHOD(name) \
+    { #name, name, METH_VARARGS, NULL }
 
 extern PyMethodDef mc_array_methods[], mc_chunk_methods[], mc_container_methods[];

@@ -156,6 +156,6 @@ static PyObject *describe(PyObject *module, PyObject *args) {
     return list;
 }
 
-PyMethodDef mc_chunk_methods[] = {METHOD(write_promise), METHOD(read_promise), METHOD(grid_for),
-                                  METHOD(encode),        METHOD(split),        METHOD(decode),
-                                  METHOD(describe),      {NULL}};
+PyMethodDef mc_chunk_methods[] = {
+    METHOD(write_promise), METHOD(read_promise), METHOD(grid_for), METHOD(encode),
+    METHOD(split),         METHOD(decode),       METHOD(describe), {NULL}};

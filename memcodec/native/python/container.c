@@ -1,7 +1,9 @@
 /* Python's functions for the header, the frames and the index. */
 #include "python/calls.h"
 
-enum { WORTH_THE_GIL = 1 << 18 }; /* bytes; a shorter checksum is quicker than a switch of threads */
+enum {
+    WORTH_THE_GIL = 1 << 18
+}; /* bytes; a shorter checksum is quicker than a switch of threads */
 
 static PyObject *result_of(PyObject *module, mc_buffer *out) {
     PyObject *result =
@@ -150,7 +152,14 @@ static PyObject *crc32c(PyObject *module, PyObject *args) {
     return PyLong_FromUnsignedLong(crc);
 }
 
-PyMethodDef mc_container_methods[] = {
-    METHOD(write_header), METHOD(header_size), METHOD(read_header), METHOD(write_group),
-    METHOD(peek_frame),   METHOD(read_frame),  METHOD(write_index), METHOD(index_size),
-    METHOD(read_index),   METHOD(crc32c),      {NULL}};
+PyMethodDef mc_container_methods[] = {METHOD(write_header),
+                                      METHOD(header_size),
+                                      METHOD(read_header),
+                                      METHOD(write_group),
+                                      METHOD(peek_frame),
+                                      METHOD(read_frame),
+                                      METHOD(write_index),
+                                      METHOD(index_size),
+                                      METHOD(read_index),
+                                      METHOD(crc32c),
+                                      {NULL}};

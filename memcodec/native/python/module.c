@@ -132,7 +132,7 @@ static PyModuleDef_Slot slots[] = {{Py_mod_exec, (void *)set_up},
 #endif
                                    {0, NULL}};
 
-static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "memcodec._native",
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT,   .m_name = "memcodec._native",
                                         .m_size = sizeof(state), .m_methods = methods,
                                         .m_slots = slots,        .m_free = tear_down};
 

@@ -12,9 +12,9 @@ static int64_t map_centre(double origin, const mapped *found, memcodec_type type
     values centre = {&bits, 1, found->widened ? MEMCODEC_FLOAT32 : type};
     if (used->order.digits) return number_near(origin, &used->order, centre.type);
     if (is_float(centre) && used->kind == MAP_EXACT) {
-        bits = narrowed_bits(centre.type == MEMCODEC_FLOAT32 ? CLAMP(origin, -FLT_MAX, FLT_MAX)
-                                                             : origin,
-                             centre.type);
+        bits = narrowed_bits(
+            centre.type == MEMCODEC_FLOAT32 ? CLAMP(origin, -FLT_MAX, FLT_MAX) : origin,
+            centre.type);
         return ordered_bits(get_item(centre, 0), centre, used->digits);
     }
     double k = rint(origin / (is_float(centre) ? used->step : (double)used->whole_step));
@@ -22,29 +22,29 @@ static int64_t map_centre(double origin, const mapped *found, memcodec_type type
     return (int64_t)MAX(k, -0x1p63);
 }
 
-static void write_opening(writer *out, const mapped *found, values given, bool holes) {
-    if (found->rounding == ROUND_EXACTLY) put_byte(out, CHUNK_TO_ROUND);
-    put_byte(out, found->mapping.kind | found->integers.wide * CHUNK_WIDE |
-                      (found->flagged > 0) * CHUNK_EXCEPTIONS | holes * CHUNK_HOLES |
-                      (found->corrections.n > 0) * CHUNK_CORRECTIONS |
-                      found->widened * CHUNK_WIDENED |
-                      (found->rounding == ROUND_WIDENED) * CHUNK_ROUNDED);
-    write_mapping(out, &found->mapping, given);
+static void write_opening(writer *sink, const mapped *found, values given, bool holes) {
+    if (found->rounding == ROUND_EXACTLY) put_byte(sink, CHUNK_TO_ROUND);
+    put_byte(sink, found->mapping.kind | found->integers.wide * CHUNK_WIDE |
+                       (found->flagged > 0) * CHUNK_EXCEPTIONS | holes * CHUNK_HOLES |
+                       (found->corrections.n > 0) * CHUNK_CORRECTIONS |
+                       found->widened * CHUNK_WIDENED |
+                       (found->rounding == ROUND_WIDENED) * CHUNK_ROUNDED);
+    write_mapping(sink, &found->mapping, given);
 }
 
-static void write_mapped(writer *out, mc_encoding *job, values given, mapped found) {
+static void write_mapped(writer *sink, mc_encoding *job, values given, mapped found) {
     enum { NARROWEST_FIELD = 9 }; /* a shorter row is a record, whose gaps are better closed */
     if (found.flagged == given.n && job->level != MEMCODEC_PLAIN)
-        found = map_bits(out->arena, given, 0);
+        found = map_bits(sink->arena, given, 0);
     bool holes =
         found.flagged && job->strides.row >= NARROWEST_FIELD && job->level >= MEMCODEC_DEFAULT;
-    write_opening(out, &found, given, holes);
+    write_opening(sink, &found, given, holes);
     if (found.flagged) {
-        exceptions runs = gather_exceptions(out->arena, given, found.flags, found.flagged);
-        put_varint(out, runs.gaps.n);
-        write_stream(out, runs.gaps, only(MAY_SIDE | MAY_REPEAT));
-        write_stream(out, runs.lengths, only(MAY_SIDE | MAY_REPEAT));
-        write_stream(out, runs.bits, only(MAY_ALL));
+        exceptions runs = gather_exceptions(sink->arena, given, found.flags, found.flagged);
+        put_varint(sink, runs.gaps.n);
+        write_stream(sink, runs.gaps, only(MAY_SIDE | MAY_REPEAT));
+        write_stream(sink, runs.lengths, only(MAY_SIDE | MAY_REPEAT));
+        write_stream(sink, runs.bits, only(MAY_ALL));
         if (holes) fill_holes(found.integers, &runs);
         else found.integers = close_holes(found.integers, &runs);
         if (!holes && found.corrections.n)
@@ -56,9 +56,9 @@ static void write_mapped(writer *out, mc_encoding *job, values given, mapped fou
         job->centre = map_centre(job->origin, &found, given.type);
     } else {
         neighbours field = {job->strides.row, job->strides.plane, holes ? found.flags : NULL};
-        write_stream(out, found.integers, (scope){MAY_ALL, field});
+        write_stream(sink, found.integers, (scope){MAY_ALL, field});
     }
-    write_stream(out, found.corrections, only(MAY_ALL & ~(MAY_FIT | MAY_SPLIT)));
+    write_stream(sink, found.corrections, only(MAY_ALL & ~(MAY_FIT | MAY_SPLIT)));
 }
 
 static mapped map_values(arena *memory, const mc_encoding *job, values given) {
@@ -117,65 +117,65 @@ static mapped map_unrounded(arena *memory, const mc_encoding *job, values given,
 }
 
 /* About what the payload from `start` will take, with the plain code's digits if it has them. */
-static size_t bits_written(const writer *out, const mc_encoding *job, spot start) {
-    size_t bits = 8 * (size_t)(out->at - start.at);
+static size_t bits_written(const writer *sink, const mc_encoding *job, spot start) {
+    size_t bits = 8 * (size_t)(sink->at - start.at);
     for (size_t i = 0; job->level == MEMCODEC_PLAIN && i < job->integer_count; i++)
         bits += bit_length(zigzag((int64_t)((uint64_t)job->integers[i] - (uint64_t)job->centre)));
     return bits;
 }
 
-static void write_values(writer *out, mc_encoding *job, values given) {
+static void write_values(writer *sink, mc_encoding *job, values given) {
     enum { CHARGE_FOR_ROUNDING = 200 }; /* it slows decoding, so it must save one part in these */
-    arena *memory = out->arena;
+    arena *memory = sink->arena;
     verdict way = judge_fineness(given, &job->grid, job->level);
     mapped found = map_values(memory, job, given);
     if (way == ROUND_FIRST && job->grid.step > 0 && barely_rounds(&found, given)) way = TRY_BOTH;
     if (way == ROUND_FIRST) {
-        write_mapped(out, job, given, found);
+        write_mapped(sink, job, given, found);
         return;
     }
     values rounded = rounded_values(memory, &found, given);
     mapped rival = map_unrounded(memory, job, given, rounded);
     if (way == ROUND_LATER || (job->grid.digits && !rival.rounding)) {
-        write_mapped(out, job, rounded, rival);
+        write_mapped(sink, job, rounded, rival);
         return;
     }
-    spot first = here(out);
-    write_mapped(out, job, given, found);
+    spot first = here(sink);
+    write_mapped(sink, job, given, found);
     if (job->level == MEMCODEC_PLAIN && rival.corrections.n && is_for_study(given, &job->grid))
         return;
-    size_t to_beat = bits_written(out, job, first);
+    size_t to_beat = bits_written(sink, job, first);
     to_beat -= to_beat / CHARGE_FOR_ROUNDING;
-    out->streams = 0;
-    spot second = here(out);
-    write_mapped(out, job, rounded, rival);
-    if (bits_written(out, job, second) < to_beat) {
-        keep_second(out, first, second);
+    sink->streams = 0;
+    spot second = here(sink);
+    write_mapped(sink, job, rounded, rival);
+    if (bits_written(sink, job, second) < to_beat) {
+        keep_second(sink, first, second);
     } else if (job->level == MEMCODEC_PLAIN) { /* whose integers the second one has overwritten */
-        out->at = first.at;
-        write_mapped(out, job, given, map_values(memory, job, given));
+        sink->at = first.at;
+        write_mapped(sink, job, given, map_values(memory, job, given));
     } else {
-        out->at = second.at;
+        sink->at = second.at;
     }
 }
 
 /* A payload never exceeds its values' raw size by more than two bytes and a fixed code's twelve. */
-static void write_chunk(writer *out, mc_encoding *job) {
+static void write_chunk(writer *sink, mc_encoding *job) {
     enum { MOST_ADDED = 14 };
     values given = {(void *)job->values, job->count, job->grid.type};
-    uint8_t *start = out->at, *mark = out->arena->next;
-    write_values(out, job, given);
+    uint8_t *start = sink->at, *mark = sink->arena->next;
+    write_values(sink, job, given);
     if (job->level == MEMCODEC_PLAIN ||
-        (size_t)(out->at - start) <= given.n * item_size(given) + MOST_ADDED)
+        (size_t)(sink->at - start) <= given.n * item_size(given) + MOST_ADDED)
         return;
-    out->at = start, out->arena->next = mark;
+    sink->at = start, sink->arena->next = mark;
     if (mc_rounds(&job->grid)) {
-        mapped found = map_values(out->arena, job, given);
-        given = rounded_values(out->arena, &found, given);
+        mapped found = map_values(sink->arena, job, given);
+        given = rounded_values(sink->arena, &found, given);
     }
-    mapped found = map_bits(out->arena, given, 0);
-    write_opening(out, &found, given, false);
-    write_fixed(out, found.integers, bounds_of(found.integers));
+    mapped found = map_bits(sink->arena, given, 0);
+    write_opening(sink, &found, given, false);
+    write_fixed(sink, found.integers, bounds_of(found.integers));
 }
 
 static memcodec_status encode_chunk(mc_encoding *job, void *scratch, size_t scratch_size) {
@@ -185,8 +185,8 @@ static memcodec_status encode_chunk(mc_encoding *job, void *scratch, size_t scra
     /* Room for rival encodings side by side, each of several streams of at most 8 bytes a value. */
     size_t room = 96 * job->count + 65536;
     uint8_t *payload = TAKE(&memory, uint8_t, room);
-    writer out = {&memory, payload, payload + room, job->level, 0, 0};
-    if (job->count) write_chunk(&out, job);
-    job->payload = payload, job->payload_size = (size_t)(out.at - payload);
+    writer sink = {&memory, payload, payload + room, job->level, 0, 0};
+    if (job->count) write_chunk(&sink, job);
+    job->payload = payload, job->payload_size = (size_t)(sink.at - payload);
     return MEMCODEC_OK;
 }

@@ -36,9 +36,9 @@ static uint64_t elect(const uint64_t *ballots, size_t n, bool by_length, size_t 
 /* Three steps between values of a lattice have its divisor as their greatest common one five
    times in six (1 / zeta(3)), and three other numbers have 1 as often. So triples vote. A divisor
    of 0 means none. */
-static lattice guess_lattice(arena *a, ints sample) {
+static lattice guess_lattice(arena *memory, ints sample) {
     enum { TRIPLES = 24 };
-    uint64_t *steps = TAKE(a, uint64_t, sample.n), ballots[TRIPLES];
+    uint64_t *steps = TAKE(memory, uint64_t, sample.n), ballots[TRIPLES];
     size_t count = 0, votes, cast = 0;
     for (size_t i = 1; i < sample.n; i++) {
         int64_t step = minus(sample, get(sample, i), get(sample, i - 1));
@@ -52,12 +52,14 @@ static lattice guess_lattice(arena *a, ints sample) {
         if (divisor > 1 && divisor <= (sample.wide ? INT64_MAX / 2 : INT32_MAX / 2))
             ballots[cast++] = divisor;
     }
-    lattice l = {(int64_t)elect(ballots, cast, true, &votes), 0};
-    if (!l.divisor || votes * MIN((size_t)l.divisor, 6) < triples) return (lattice){0, 0};
+    lattice spacing = {(int64_t)elect(ballots, cast, true, &votes), 0};
+    if (!spacing.divisor || votes * MIN((size_t)spacing.divisor, 6) < triples)
+        return (lattice){0, 0};
     for (size_t k = 0; k < TRIPLES; k++)
-        ballots[k] = (uint64_t)floor_remainder(get(sample, k * sample.n / TRIPLES), l.divisor);
-    l.offset = (int64_t)elect(ballots, TRIPLES, false, &votes);
-    return l;
+        ballots[k] =
+            (uint64_t)floor_remainder(get(sample, k * sample.n / TRIPLES), spacing.divisor);
+    spacing.offset = (int64_t)elect(ballots, TRIPLES, false, &votes);
+    return spacing;
 }
 
 /* Decimal data often ends in a few patterns with no divisor in common: prices in .99 and .49,
@@ -81,25 +83,26 @@ static lattice guess_endings(ints sample) {
 }
 
 /* The price of quotients and remainders together; `perfect` if the sample has one remainder. */
-static float price_lattice(arena *a, ints sample, size_t n, lattice l, unsigned highest_order,
-                           bool *perfect) {
-    ints quotients = take_ints(a, sample.n, sample.wide),
-         remainders = take_ints(a, sample.n, sample.wide);
-    divide(sample, l, quotients, remainders);
+static float price_lattice(arena *memory, ints sample, size_t n, lattice spacing,
+                           unsigned highest_order, bool *perfect) {
+    ints quotients = take_ints(memory, sample.n, sample.wide),
+         remainders = take_ints(memory, sample.n, sample.wide);
+    divide(sample, spacing, quotients, remainders);
     *perfect = span_of(bounds_of(remainders)) == 0;
-    float bits = survey_of(a, quotients, n, highest_order).bits;
+    float bits = survey_of(memory, quotients, n, highest_order).bits;
     if (*perfect) return bits;
-    survey rest = survey_of(a, remainders, n, MIN(highest_order, 1));
+    survey rest = survey_of(memory, remainders, n, MIN(highest_order, 1));
     return bits + MIN(rest.bits, rest.by_order[0].bits -
-                                     popular_saving(a, remainders, rest.by_order[0].centre));
+                                     popular_saving(memory, remainders, rest.by_order[0].centre));
 }
 
 /* How many low bits of a wide stream are noise: nearly every distance is several digits longer. */
-static unsigned noise_bits(arena *a, ints sample, const survey *v) {
-    ints d = sample_differences(a, sample, v->order);
+static unsigned noise_bits(arena *memory, ints sample, const survey *prices) {
+    ints d = sample_differences(memory, sample, prices->order);
     size_t by_length[65] = {0}, shorter = 0;
     for (size_t i = 0; i < d.n; i++)
-        by_length[bit_length(zigzag(minus(d, get(d, i), v->by_order[v->order].centre)))]++;
+        by_length[bit_length(
+            zigzag(minus(d, get(d, i), prices->by_order[prices->order].centre)))]++;
     unsigned length = 0;
     while ((shorter += by_length[length]) <= d.n / 200 + 1) length++;
     return length > 4 ? length - 4 : 0;
@@ -108,10 +111,10 @@ static unsigned noise_bits(arena *a, ints sample, const survey *v) {
 /* Tokens are fine only near the centre, so they blur clusters that lie far from it, as the bits of
    floats of both signs do. This is how many low bits to split off, if the high ones then show such
    clusters and the stream would take under `to_beat` bits a value; else 0. */
-static unsigned cluster_bits(arena *a, ints sample, size_t n, bounds b, float to_beat) {
+static unsigned cluster_bits(arena *memory, ints sample, size_t n, bounds range, float to_beat) {
     enum { CELLS = 4096 };
-    unsigned best = 0, length = bit_length(span_of(b));
-    uint32_t *counts = TAKE(a, uint32_t, CELLS);
+    unsigned best = 0, length = bit_length(span_of(range));
+    uint32_t *counts = TAKE(memory, uint32_t, CELLS);
     for (unsigned high = 10; high <= 14 && high + 4 <= length; high += 4) {
         memset(counts, 0, 4 * CELLS);
         for (size_t i = 0; i < sample.n; i++)

@@ -48,9 +48,9 @@ static float typical_size(const float *x, size_t n) {
 }
 
 /* columns[k] is predicted from the k before it. */
-static void fit_weights(arena *a, float **columns, unsigned k, size_t n, unsigned rounds,
+static void fit_weights(arena *memory, float **columns, unsigned k, size_t n, unsigned rounds,
                         float *solution) {
-    float *restrict weight = TAKE(a, float, n), *restrict weighted = TAKE(a, float, n);
+    float *restrict weight = TAKE(memory, float, n), *restrict weighted = TAKE(memory, float, n);
     /* With no misses yet, a row is weighed by the size of all its values. */
     memset(weight, 0, 4 * n);
     for (unsigned j = 0; j <= k; j++)
@@ -80,40 +80,42 @@ static void fit_weights(arena *a, float **columns, unsigned k, size_t n, unsigne
 
 /* Fits the weights for t's lags and origin, on the differences at `lag` (0: on the values), and
    drops taps that come out as nothing. Returns the misses on the windows. */
-static ints fit_taps(arena *a, ints s, windows w, size_t lag, unsigned rounds, taps *t) {
-    size_t n = w.count * w.length;
-    unsigned k = t->count;
-    ints misses = take_ints(a, n, false);
-    uint8_t *mark = a->next;
-    const uint32_t *whole[MAX_FITTED + 1], origin = (uint32_t)t->origin;
+static ints fit_taps(arena *memory, ints stream, windows places, size_t lag, unsigned rounds,
+                     taps *filter) {
+    size_t n = places.count * places.length;
+    unsigned k = filter->count;
+    ints misses = take_ints(memory, n, false);
+    uint8_t *mark = memory->next;
+    const uint32_t *whole[MAX_FITTED + 1], origin = (uint32_t)filter->origin;
     float *columns[MAX_FITTED + 1], solution[MAX_FITTED];
-    size_t stride = (n + MOST_ROWS - 1) / MOST_ROWS, rows = w.count / stride * w.length;
+    size_t stride = (n + MOST_ROWS - 1) / MOST_ROWS, rows = places.count / stride * places.length;
     for (unsigned j = 0; j <= k; j++) {
-        const uint32_t *x = whole[j] = gather(a, s, w, j < k ? t->lag[j] : 0, lag).at;
-        float *restrict column = columns[j] = TAKE(a, float, rows);
-        for (size_t start = 0; start < rows; start += w.length)
-            for (size_t i = 0; i < w.length; i++)
+        const uint32_t *x = whole[j] =
+            gather(memory, stream, places, j < k ? filter->lag[j] : 0, lag).at;
+        float *restrict column = columns[j] = TAKE(memory, float, rows);
+        for (size_t start = 0; start < rows; start += places.length)
+            for (size_t i = 0; i < places.length; i++)
                 column[start + i] = (float)(int32_t)(x[start * stride + i] - origin);
     }
-    fit_weights(a, columns, k, rows, rounds, solution);
+    fit_weights(memory, columns, k, rows, rounds, solution);
 
     /* As fine as the values are large, short of a prediction overflowing 32 bits. */
     int length = (int)bit_length((uint64_t)typical_size(columns[k], rows));
-    t->shift = (unsigned)CLAMP(MIN(length + 5, 28 - length), 0, MAX_SHIFT);
-    uint32_t *restrict sums = misses.at, shift = t->shift;
-    for (size_t i = 0; i < n; i++) sums[i] = rounding(t);
-    t->count = 0;
+    filter->shift = (unsigned)CLAMP(MIN(length + 5, 28 - length), 0, MAX_SHIFT);
+    uint32_t *restrict sums = misses.at, shift = filter->shift;
+    for (size_t i = 0; i < n; i++) sums[i] = rounding(filter);
+    filter->count = 0;
     float owed = 0; /* carried on, so that the weights' sum is right */
     for (unsigned j = 0; j < k; j++) {
         float wanted = solution[j] * (float)(1 << shift) + owed;
         int32_t weight = (int32_t)(wanted + (wanted < 0 ? -0.5f : 0.5f));
         owed = wanted - (float)weight;
         if (!weight) continue;
-        t->lag[t->count] = t->lag[j], t->weight[t->count++] = weight;
+        filter->lag[filter->count] = filter->lag[j], filter->weight[filter->count++] = weight;
         for (size_t i = 0; i < n; i++) sums[i] += (uint32_t)weight * (whole[j][i] - origin);
     }
     for (size_t i = 0; i < n; i++)
         sums[i] = whole[k][i] - origin - (uint32_t)((int32_t)sums[i] >> shift);
-    a->next = mark;
+    memory->next = mark;
     return misses;
 }

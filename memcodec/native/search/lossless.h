@@ -12,44 +12,45 @@ static int choose_decimals(values probes, unsigned least, size_t margin) {
     size_t to_beat = probes.n * (mantissa_bits(probes) + 2 - margin);
     int best = -1;
     for (unsigned decimals = least; decimals <= MAX_DECIMALS; decimals++) {
-        probe_price p = price_probes(probes, decimal_mapping(decimals));
-        if (p.bits < to_beat || !probes.n) to_beat = p.bits, best = (int)decimals;
-        if (!p.corrections) break;
+        probe_price cost = price_probes(probes, decimal_mapping(decimals));
+        if (cost.bits < to_beat || !probes.n) to_beat = cost.bits, best = (int)decimals;
+        if (!cost.corrections) break;
     }
     /* Binary fractions are decimals too, but long ones. */
     return best > 3 && to_beat > probes.n * (mantissa_bits(probes) - zeros + 2) ? -1 : best;
 }
 
 /* The floats as float32, if that loses nothing of the finite ones; else no values. */
-static values as_float32(arena *a, values v) {
-    uint8_t *mark = a->next;
-    values narrow = take_values(a, v.n, MEMCODEC_FLOAT32);
-    for (size_t start = 0; start < v.n; start += BATCH / 4) {
-        const double *restrict x = (double *)v.at + start;
+static values as_float32(arena *memory, values items) {
+    uint8_t *mark = memory->next;
+    values narrow = take_values(memory, items.n, MEMCODEC_FLOAT32);
+    for (size_t start = 0; start < items.n; start += BATCH / 4) {
+        const double *restrict x = (double *)items.at + start;
         float *restrict y = (float *)narrow.at + start;
         uint64_t lost = 0;
-        for (size_t i = 0, n = MIN(BATCH / 4, v.n - start); i < n; i++) {
+        for (size_t i = 0, n = MIN(BATCH / 4, items.n - start); i < n; i++) {
             y[i] = (float)x[i];
             lost |= (x[i] == x[i]) & (y[i] != x[i]);
         }
-        if (lost) return a->next = mark, (values){NULL, 0, MEMCODEC_FLOAT32};
+        if (lost) return memory->next = mark, (values){NULL, 0, MEMCODEC_FLOAT32};
     }
     return narrow;
 }
 
 /* About the bits that the corrections take. Gathers probes of the values with long ones. */
-static size_t correction_bits(const mapped *m, values v, values *misfits, size_t *long_ones) {
-    size_t bits = 0, stride = v.n / PROBES + 1, next = 0;
-    for (size_t start = 0; start < v.n; start += 16) {
-        ints part = part_of(m->corrections, start, MIN(16, v.n - start));
+static size_t correction_bits(const mapped *found, values items, values *misfits,
+                              size_t *long_ones) {
+    size_t bits = 0, stride = items.n / PROBES + 1, next = 0;
+    for (size_t start = 0; start < items.n; start += 16) {
+        ints part = part_of(found->corrections, start, MIN(16, items.n - start));
         uint64_t any = 0;
         FOR_WIDTH(part, for (size_t i = 0; i < part.n; i++) any |= (uword)((word *)part.at)[i];);
         for (size_t i = 0; any && i < part.n; i++) {
             unsigned length = bit_length(zigzag(get(part, i)));
             bits += length ? length + 2 : 0;
-            if (length < 8 || get_float(v, start + i) == 0) continue;
+            if (length < 8 || get_float(items, start + i) == 0) continue;
             if (++*long_ones, misfits->n < PROBES && (start + i >= next || misfits->n < PROBES / 4))
-                set_item(*misfits, misfits->n++, (uint64_t)get_item(v, start + i)),
+                set_item(*misfits, misfits->n++, (uint64_t)get_item(items, start + i)),
                     next = start + stride;
         }
     }
@@ -57,75 +58,79 @@ static size_t correction_bits(const mapped *m, values v, values *misfits, size_t
 }
 
 /* Ranks of the bits need no corrections, but their alphabet has every bit to store. */
-static bool better_ranked(arena *a, values v, size_t correction_bits) {
-    return v.type == MEMCODEC_FLOAT64 && correction_bits > v.n / 64 &&
-           32 * estimate_letters(a, (ints){v.at, v.n, true}) < correction_bits;
+static bool better_ranked(arena *memory, values items, size_t correction_bits) {
+    return items.type == MEMCODEC_FLOAT64 && correction_bits > items.n / 64 &&
+           32 * estimate_letters(memory, (ints){items.at, items.n, true}) < correction_bits;
 }
 
-static mapped map_decimals(arena *a, values v, int decimals, bool thorough) {
-    uint8_t *mark = a->next;
-    const values none = {NULL, 0, v.type};
-    for (int round = 0; decimals >= 0; round++, a->next = mark) {
-        mapped m = map_floats(a, v, decimal_mapping((unsigned)decimals), NULL, none);
-        if (m.unheld > v.n / 2) break;
-        if (!m.corrections.n || !thorough) return m;
+static mapped map_decimals(arena *memory, values items, int decimals, bool thorough) {
+    uint8_t *mark = memory->next;
+    const values none = {NULL, 0, items.type};
+    for (int round = 0; decimals >= 0; round++, memory->next = mark) {
+        mapped found = map_floats(memory, items, decimal_mapping((unsigned)decimals), NULL, none);
+        if (found.unheld > items.n / 2) break;
+        if (!found.corrections.n || !thorough) return found;
         double room[PROBES];
-        values misfits = {room, 0, v.type};
-        size_t long_ones = 0, bits = correction_bits(&m, v, &misfits, &long_ones);
+        values misfits = {room, 0, items.type};
+        size_t long_ones = 0, bits = correction_bits(&found, items, &misfits, &long_ones);
         /* A few values with more decimals cost less as a lattice's remainders than as corrections.
          */
-        int more = round || long_ones < 4 + v.n / 4096
+        int more = round || long_ones < 4 + items.n / 4096
                        ? -1
                        : choose_decimals(misfits, (unsigned)decimals + 1, 10);
-        if (more < 0 && better_ranked(a, v, bits)) break;
-        if (more < 0) return m;
+        if (more < 0 && better_ranked(memory, items, bits)) break;
+        if (more < 0) return found;
         decimals = more;
     }
-    a->next = mark;
-    return map_float_bits(a, v);
+    memory->next = mark;
+    return map_float_bits(memory, items);
 }
 
 /* A mapping with no step, unless a scale does better than the decimals, if any, and the bits. */
-static mapping choose_scale(values v, values probes, int decimals) {
+static mapping choose_scale(values items, values probes, int decimals) {
     /* Any float32 is a multiple of its last place, so those must save on their own 24 bits. */
     bool singles = true;
     for (size_t i = 0; i < probes.n; i++)
         singles &= get_float(probes, i) == (float)get_float(probes, i);
     probe_price most = {probes.n * (singles ? 21 : 48), SIZE_MAX};
     if (decimals >= 0) {
-        probe_price p = price_probes(probes, decimal_mapping((unsigned)decimals));
-        if (!p.corrections && decimals <= 6) return (mapping){0};
-        most = (probe_price){MIN(most.bits, p.bits - MIN(p.bits, probes.n)), p.corrections};
+        probe_price cost = price_probes(probes, decimal_mapping((unsigned)decimals));
+        if (!cost.corrections && decimals <= 6) return (mapping){0};
+        most =
+            (probe_price){MIN(most.bits, cost.bits - MIN(cost.bits, probes.n)), cost.corrections};
     }
-    return guess_scale(v, probes, most);
+    return guess_scale(items, probes, most);
 }
 
-INLINE bool may_scale(values v, memcodec_level level) {
-    return level >= MEMCODEC_DEFAULT && v.type == MEMCODEC_FLOAT64 && v.n >= 4 * PROBES;
+INLINE bool may_scale(values items, memcodec_level level) {
+    return level >= MEMCODEC_DEFAULT && items.type == MEMCODEC_FLOAT64 && items.n >= 4 * PROBES;
 }
 
-static mapped map_losslessly(arena *a, values v, memcodec_level level) {
+static mapped map_losslessly(arena *memory, values items, memcodec_level level) {
     bool thorough = level >= MEMCODEC_DEFAULT;
     double room[PROBES];
-    values probes = probe(v, room);
+    values probes = probe(items, room);
     int decimals = choose_decimals(probes, 0, 1);
-    mapping scale = may_scale(v, level) ? choose_scale(v, probes, decimals) : (mapping){0};
+    mapping scale = may_scale(items, level) ? choose_scale(items, probes, decimals) : (mapping){0};
     if (scale.step) {
-        uint8_t *mark = a->next;
-        mapped m = map_floats(a, v, scale, NULL, (values){NULL, 0, v.type});
+        uint8_t *mark = memory->next;
+        mapped found = map_floats(memory, items, scale, NULL, (values){NULL, 0, items.type});
         double unused[PROBES];
         size_t long_ones = 0,
-               bits = m.corrections.n
-                          ? correction_bits(&m, v, &(values){unused, 0, v.type}, &long_ones)
+               bits = found.corrections.n
+                          ? correction_bits(&found, items, &(values){unused, 0, items.type},
+                                            &long_ones)
                           : 0;
-        if (!better_ranked(a, v, bits)) return m;
-        a->next = mark;
+        if (!better_ranked(memory, items, bits)) return found;
+        memory->next = mark;
     }
     /* Short decimals such as whole numbers fit float32 too, and gain nothing by it. */
-    values narrow =
-        v.type == MEMCODEC_FLOAT64 && (decimals < 0 || decimals > 3) ? as_float32(a, v) : (values){0};
-    if (!narrow.n) return map_decimals(a, v, decimals, thorough);
-    mapped m = map_decimals(a, narrow, choose_decimals(probe(narrow, room), 0, 1), thorough);
-    m.widened = true;
-    return m;
+    values narrow = items.type == MEMCODEC_FLOAT64 && (decimals < 0 || decimals > 3)
+                        ? as_float32(memory, items)
+                        : (values){0};
+    if (!narrow.n) return map_decimals(memory, items, decimals, thorough);
+    mapped found =
+        map_decimals(memory, narrow, choose_decimals(probe(narrow, room), 0, 1), thorough);
+    found.widened = true;
+    return found;
 }

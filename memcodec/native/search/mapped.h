@@ -18,102 +18,107 @@ typedef struct {
     size_t unheld; /* finite exceptions that the caller did not ask for */
 } mapped;
 
-static void flag(arena *a, mapped *m, size_t i) {
-    if (!m->flags) m->flags = TAKE_ZEROS(a, uint8_t, m->integers.n);
-    m->flagged += !m->flags[i], m->flags[i] = 1;
+static void flag(arena *memory, mapped *found, size_t i) {
+    if (!found->flags) found->flags = TAKE_ZEROS(memory, uint8_t, found->integers.n);
+    found->flagged += !found->flags[i], found->flags[i] = 1;
 }
 
-INLINE bool is_flagged(const mapped *m, size_t i) { return m->flags && m->flags[i]; }
+INLINE bool is_flagged(const mapped *found, size_t i) { return found->flags && found->flags[i]; }
 
 /* Flags the values that equal a kept one and would not come back as they are. */
-static void flag_kept(arena *a, mapped *m, values v, size_t start, values restored, values keep) {
+static void flag_kept(arena *memory, mapped *found, values items, size_t start, values restored,
+                      values keep) {
     for (size_t k = 0; k < keep.n; k++) {
-        FOR_ITEM(v, {
-            const uitem *x = (uitem *)v.at + start, *y = restored.at, kept = ((uitem *)keep.at)[k];
+        FOR_ITEM(items, {
+            const uitem *x = (uitem *)items.at + start, *y = restored.at,
+                        kept = ((uitem *)keep.at)[k];
             uitem lost = 0;
             for (size_t i = 0; i < restored.n; i++) lost |= x[i] == kept ? x[i] ^ y[i] : 0;
             for (size_t i = 0; lost && i < restored.n; i++)
-                if (x[i] == kept) flag(a, m, start + i);
+                if (x[i] == kept) flag(memory, found, start + i);
         })
     }
 }
 
 /* Flags the values that come back further off than `bound`, or as infinity. */
-static void flag_strays(arena *a, mapped *m, const double *x, size_t start, values restored,
-                        double bound) {
+static void flag_strays(arena *memory, mapped *found, const double *x, size_t start,
+                        values restored, double bound) {
     double room[BATCH];
     const double *y = as_doubles(restored, room);
     uint64_t strays = 0;
     bound = MIN(bound, DBL_MAX);
     for (size_t i = 0; i < restored.n; i++) strays |= !(fabs(x[i] - y[i]) <= bound);
     for (size_t i = 0; strays && i < restored.n; i++)
-        if (!(fabs(x[i] - y[i]) <= bound) && !is_flagged(m, start + i))
-            flag(a, m, start + i), m->unheld++;
+        if (!(fabs(x[i] - y[i]) <= bound) && !is_flagged(found, start + i))
+            flag(memory, found, start + i), found->unheld++;
 }
 
-static void subtract_bits(values v, values restored, ints corrections) {
-    FOR_WIDTH(corrections, FOR_ITEM(v, {
-                  const uitem *restrict x = v.at, *restrict y = restored.at;
+static void subtract_bits(values items, values restored, ints corrections) {
+    FOR_WIDTH(corrections, FOR_ITEM(items, {
+                  const uitem *restrict x = items.at, *restrict y = restored.at;
                   if ((sizeof(uitem) == 8) == (sizeof(uword) == 8))
-                      for (size_t i = 0; i < v.n; i++)
+                      for (size_t i = 0; i < items.n; i++)
                           ((word *)corrections.at)[i] = (item)(uitem)(x[i] - y[i]);
               }));
 }
 
 /* Floats to multiples: within the grid's bound if there is a grid, else with corrections. Returns
    false if the integers must be wide and are not. */
-static bool map_multiples(arena *a, mapped *m, values v, const mc_grid *grid, values keep) {
+static bool map_multiples(arena *memory, mapped *found, values items, const mc_grid *grid,
+                          values keep) {
     double room[BATCH], restored_room[BATCH],
-        largest = v.type == MEMCODEC_FLOAT64   ? DBL_MAX
-                  : v.type == MEMCODEC_FLOAT32 ? FLT_MAX
-                                        : 65504;
+        largest = items.type == MEMCODEC_FLOAT64   ? DBL_MAX
+                  : items.type == MEMCODEC_FLOAT32 ? FLT_MAX
+                                                   : 65504;
     bool can_overflow =
-        (m->integers.wide ? LARGEST_MULTIPLE : INT32_MAX) * m->mapping.step >= largest;
+        (found->integers.wide ? LARGEST_MULTIPLE : INT32_MAX) * found->mapping.step >= largest;
     bool can_stray = grid && (can_overflow || grid->bound < INFINITY);
-    for (size_t start = 0; start < v.n; start += BATCH) {
-        values part = values_part(v, start, MIN(BATCH, v.n - start)),
-               restored = {restored_room, part.n, v.type};
-        ints k = part_of(m->integers, start, part.n);
+    for (size_t start = 0; start < items.n; start += BATCH) {
+        values part = values_part(items, start, MIN(BATCH, items.n - start)),
+               restored = {restored_room, part.n, items.type};
+        ints integers = part_of(found->integers, start, part.n);
         const double *x = as_doubles(part, room);
-        bool all = quantise(x, &m->mapping, k);
-        for (size_t i = 0; !all && i < k.n; i++) {
-            if (get(k, i) != off_grid(k)) continue;
-            if (!k.wide && fabs(x[i]) < 2 * LARGEST_MULTIPLE * m->mapping.step) return false;
-            set(k, i, 0), flag(a, m, start + i);
-            m->unheld += fabs(x[i]) < INFINITY;
+        bool all = quantise(x, &found->mapping, integers);
+        for (size_t i = 0; !all && i < integers.n; i++) {
+            if (get(integers, i) != off_grid(integers)) continue;
+            if (!integers.wide && fabs(x[i]) < 2 * LARGEST_MULTIPLE * found->mapping.step)
+                return false;
+            set(integers, i, 0), flag(memory, found, start + i);
+            found->unheld += fabs(x[i]) < INFINITY;
         }
         if (grid && !can_stray && !keep.n) continue;
-        restore(k, &m->mapping, restored);
-        flag_kept(a, m, v, start, restored, keep);
-        if (can_stray) flag_strays(a, m, x, start, restored, grid->bound);
+        restore(integers, &found->mapping, restored);
+        flag_kept(memory, found, items, start, restored, keep);
+        if (can_stray) flag_strays(memory, found, x, start, restored, grid->bound);
         if (grid) continue;
-        for (size_t i = 0; !all && i < k.n; i++)
-            if (is_flagged(m, start + i)) set_item(restored, i, (uint64_t)get_item(part, i));
-        if (!m->corrections.n) {
-            if (!memcmp(part.at, restored.at, part.n * item_size(v))) continue;
-            m->corrections = take_ints(a, v.n, item_size(v) == 8);
-            fill(part_of(m->corrections, 0, start), 0);
+        for (size_t i = 0; !all && i < integers.n; i++)
+            if (is_flagged(found, start + i)) set_item(restored, i, (uint64_t)get_item(part, i));
+        if (!found->corrections.n) {
+            if (!memcmp(part.at, restored.at, part.n * item_size(items))) continue;
+            found->corrections = take_ints(memory, items.n, item_size(items) == 8);
+            fill(part_of(found->corrections, 0, start), 0);
         }
-        subtract_bits(part, restored, part_of(m->corrections, start, part.n));
+        subtract_bits(part, restored, part_of(found->corrections, start, part.n));
     }
     return true;
 }
 
-static mapped map_floats(arena *a, values v, mapping to, const mc_grid *grid, values keep) {
+static mapped map_floats(arena *memory, values items, mapping to, const mc_grid *grid,
+                         values keep) {
     for (bool wide = false;; wide = true) {
-        uint8_t *mark = a->next;
-        mapped m = {.mapping = to, .integers = take_ints(a, v.n, wide)};
-        if (map_multiples(a, &m, v, grid, keep)) return m;
-        a->next = mark;
+        uint8_t *mark = memory->next;
+        mapped found = {.mapping = to, .integers = take_ints(memory, items.n, wide)};
+        if (map_multiples(memory, &found, items, grid, keep)) return found;
+        memory->next = mark;
     }
 }
 
 /* The bits set in any finite float. */
-static uint64_t finite_bits(values v, bool *all_finite) {
-    FOR_ITEM(v, {
-        const uitem *x = v.at, infinity = (uitem)infinity_bits(v);
+static uint64_t finite_bits(values items, bool *all_finite) {
+    FOR_ITEM(items, {
+        const uitem *x = items.at, infinity = (uitem)infinity_bits(items);
         uitem any = 0, others = 0;
-        for (size_t i = 0; i < v.n; i++) {
+        for (size_t i = 0; i < items.n; i++) {
             uitem other = (x[i] & infinity) == infinity ? (uitem)-1 : 0;
             any |= x[i] & (uitem)~other, others |= other;
         }
@@ -130,53 +135,55 @@ static unsigned common_zeros(values floats) {
 }
 
 /* Every value as its bits, whatever they mean. */
-static mapped map_bits(arena *a, values v, unsigned zeros) {
-    bool wide = 8 * item_size(v) - zeros > 32;
-    mapped m = {.mapping = exact_mapping(zeros), .integers = take_ints(a, v.n, wide)};
-    map_exactly(v, zeros, m.integers);
-    return m;
+static mapped map_bits(arena *memory, values items, unsigned zeros) {
+    bool wide = 8 * item_size(items) - zeros > 32;
+    mapped found = {.mapping = exact_mapping(zeros), .integers = take_ints(memory, items.n, wide)};
+    map_exactly(items, zeros, found.integers);
+    return found;
 }
 
-static mapped map_float_bits(arena *a, values v) {
+static mapped map_float_bits(arena *memory, values items) {
     bool all_finite;
-    unsigned zeros = trailing_zeros(finite_bits(v, &all_finite) | (uint64_t)1 << mantissa_bits(v));
-    mapped m = map_bits(a, v, zeros);
-    for (size_t i = 0; !all_finite && i < v.n; i++)
-        if (((uint64_t)get_item(v, i) & infinity_bits(v)) == infinity_bits(v)) flag(a, &m, i);
-    return m;
+    unsigned zeros =
+        trailing_zeros(finite_bits(items, &all_finite) | (uint64_t)1 << mantissa_bits(items));
+    mapped found = map_bits(memory, items, zeros);
+    for (size_t i = 0; !all_finite && i < items.n; i++)
+        if (((uint64_t)get_item(items, i) & infinity_bits(items)) == infinity_bits(items))
+            flag(memory, &found, i);
+    return found;
 }
 
 /* Flags what is off the grid, and the kept values. NaT is the least integer too, and as far from
    the rest. */
-static void flag_strangers(arena *a, mapped *m, values v, values keep) {
-    if (bounds_of(m->integers).low == off_grid(m->integers))
-        for (size_t i = 0; i < v.n; i++)
-            if (get(m->integers, i) == off_grid(m->integers)) flag(a, m, i);
+static void flag_strangers(arena *memory, mapped *found, values items, values keep) {
+    if (bounds_of(found->integers).low == off_grid(found->integers))
+        for (size_t i = 0; i < items.n; i++)
+            if (get(found->integers, i) == off_grid(found->integers)) flag(memory, found, i);
     if (keep.n) {
-        values restored = take_values(a, v.n, v.type);
-        restore(m->integers, &m->mapping, restored);
-        flag_kept(a, m, v, 0, restored, keep);
+        values restored = take_values(memory, items.n, items.type);
+        restore(found->integers, &found->mapping, restored);
+        flag_kept(memory, found, items, 0, restored, keep);
     }
 }
 
-static mapped map_integers(arena *a, values v, const mc_grid *grid, values keep) {
-    bool rounds = grid->whole_step > 1, wide = rounds || v.type == MEMCODEC_UINT32;
-    if (item_size(v) == 8 && !wide) {
+static mapped map_integers(arena *memory, values items, const mc_grid *grid, values keep) {
+    bool rounds = grid->whole_step > 1, wide = rounds || items.type == MEMCODEC_UINT32;
+    if (item_size(items) == 8 && !wide) {
         uint64_t beyond = 0;
-        for (size_t i = 0; i < v.n; i++) beyond |= ((uint64_t *)v.at)[i] + 0x80000000;
+        for (size_t i = 0; i < items.n; i++) beyond |= ((uint64_t *)items.at)[i] + 0x80000000;
         wide = beyond >> 32;
     }
-    mapped m = {.mapping = rounds ? grid_mapping(grid) : exact_mapping(0),
-                .integers = take_ints(a, v.n, wide)};
-    if (rounds) quantise_whole(v, grid->whole_step, m.integers);
-    else map_exactly(v, 0, m.integers);
-    if (wide) flag_strangers(a, &m, v, rounds ? keep : (values){0});
-    return m;
+    mapped found = {.mapping = rounds ? grid_mapping(grid) : exact_mapping(0),
+                    .integers = take_ints(memory, items.n, wide)};
+    if (rounds) quantise_whole(items, grid->whole_step, found.integers);
+    else map_exactly(items, 0, found.integers);
+    if (wide) flag_strangers(memory, &found, items, rounds ? keep : (values){0});
+    return found;
 }
 
-static mapped map_digits(arena *a, values v, const mc_grid *grid, values keep) {
-    mapped m = {.mapping = grid_mapping(grid)};
-    m.integers = number_values(a, v, &m.mapping);
-    flag_strangers(a, &m, v, keep);
-    return m;
+static mapped map_digits(arena *memory, values items, const mc_grid *grid, values keep) {
+    mapped found = {.mapping = grid_mapping(grid)};
+    found.integers = number_values(memory, items, &found.mapping);
+    flag_strangers(memory, &found, items, keep);
+    return found;
 }

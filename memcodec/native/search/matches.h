@@ -11,17 +11,17 @@ typedef struct {
 } matcher;
 
 /* About what a copy's gap, length and offset take. */
-INLINE float copy_bits(const matcher *m) { return (float)bit_length(m->s.n) + 6.0f; }
+INLINE float copy_bits(const matcher *finder) { return (float)bit_length(finder->s.n) + 6.0f; }
 
-static matcher new_matcher(ints s, price p) {
-    return (matcher){s, p, p.bits > 11 ? 2 : p.bits > 7 ? 3 : p.bits > 4 ? 5 : 8};
+static matcher new_matcher(ints stream, price cost) {
+    return (matcher){stream, cost, cost.bits > 11 ? 2 : cost.bits > 7 ? 3 : cost.bits > 4 ? 5 : 8};
 }
 
-static void hash_grams(const matcher *m, size_t start, size_t n, uint32_t *restrict hashes) {
+static void hash_grams(const matcher *finder, size_t start, size_t n, uint32_t *restrict hashes) {
     memset(hashes, 0, 4 * n);
-    FOR_WIDTH(m->s, {
-        for (size_t j = 0; j < m->gram; j++) {
-            const uword *x = (uword *)m->s.at + start + j;
+    FOR_WIDTH(finder->s, {
+        for (size_t j = 0; j < finder->gram; j++) {
+            const uword *x = (uword *)finder->s.at + start + j;
             for (size_t i = 0; i < n; i++)
                 hashes[i] = (hashes[i] << 7 | hashes[i] >> 25) +
                             ((uint32_t)x[i] ^ (uint32_t)((uint64_t)x[i] >> 32));
@@ -30,65 +30,69 @@ static void hash_grams(const matcher *m, size_t start, size_t n, uint32_t *restr
     for (size_t i = 0; i < n; i++) hashes[i] = (hashes[i] + 0x7f4a7c15u) * 0x9e3779b1u;
 }
 
-INLINE size_t match_length(ints s, size_t from, size_t at, size_t most) {
+INLINE size_t match_length(ints stream, size_t from, size_t at, size_t most) {
     size_t length = 0;
-    while (length < most && get(s, from + length) == get(s, at + length)) length++;
+    while (length < most && get(stream, from + length) == get(stream, at + length)) length++;
     return length;
 }
 
 /* What these values would cost as literals. Contexts make small distances cheap among their like.
  */
-INLINE float literal_bits(const matcher *m, size_t at, size_t n) {
+INLINE float literal_bits(const matcher *finder, size_t at, size_t n) {
     float bits = 0;
     for (size_t i = at; i < at + n; i++) {
-        unsigned length = bit_length(zigzag(minus(m->s, get(m->s, i), m->price.centre)));
-        bits += length ? MIN((float)length + 2.0f, m->price.bits + 3) : 0.2f;
+        unsigned length =
+            bit_length(zigzag(minus(finder->s, get(finder->s, i), finder->price.centre)));
+        bits += length ? MIN((float)length + 2.0f, finder->price.bits + 3) : 0.2f;
     }
     return bits;
 }
 
 /* The bits a value that copies would save, from the places whose hash is low: one in 32. */
-static float estimate_saving(arena *a, const matcher *m) {
+static float estimate_saving(arena *memory, const matcher *finder) {
     enum { THINNING = 5, LOOK = 32 };
-    uint8_t *mark = a->next;
-    unsigned bits = bit_length(m->s.n) - 3;
-    uint32_t *latest = TAKE_ZEROS(a, uint32_t, (size_t)1 << bits), hashes[256], picked[256];
-    size_t end = m->s.n - m->gram;
+    uint8_t *mark = memory->next;
+    unsigned bits = bit_length(finder->s.n) - 3;
+    uint32_t *latest = TAKE_ZEROS(memory, uint32_t, (size_t)1 << bits), hashes[256], picked[256];
+    size_t end = finder->s.n - finder->gram;
     float saving = 0;
     for (size_t start = 0; start < end; start += 256) {
         size_t n = MIN(256, end - start);
-        hash_grams(m, start, n, hashes);
+        hash_grams(finder, start, n, hashes);
         size_t found = pick_below(hashes, n, 1u << (32 - THINNING), 0, picked);
         for (size_t k = 0; k < MIN(found, 24); k++) {
             uint32_t *slot = latest + (hashes[picked[k]] >> (32 - THINNING - bits));
             size_t at = start + picked[k], from = *slot, back = 0;
             *slot = (uint32_t)at;
-            size_t length = from ? match_length(m->s, from, at, MIN(LOOK, m->s.n - at)) : 0;
-            if (length < m->gram) continue;
-            while (back < MIN(from, LOOK) && get(m->s, from - back - 1) == get(m->s, at - back - 1))
+            size_t length =
+                from ? match_length(finder->s, from, at, MIN(LOOK, finder->s.n - at)) : 0;
+            if (length < finder->gram) continue;
+            while (back < MIN(from, LOOK) &&
+                   get(finder->s, from - back - 1) == get(finder->s, at - back - 1))
                 back++;
             length += back;
-            saving += MAX(literal_bits(m, at - back, length) - copy_bits(m), 0) /
-                      (float)(length - m->gram + 1);
+            saving += MAX(literal_bits(finder, at - back, length) - copy_bits(finder), 0) /
+                      (float)(length - finder->gram + 1);
         }
     }
-    a->next = mark;
-    return saving * (1 << THINNING) / (float)m->s.n;
+    memory->next = mark;
+    return saving * (1 << THINNING) / (float)finder->s.n;
 }
 
 /* A greedy parse that tries the last offset and the latest place with the same hash. */
-static copies find_copies(arena *a, const matcher *m) {
-    ints s = m->s;
-    size_t end = s.n - m->gram, count = 0, literals_from = 0, offset = 1;
-    copies c = {take_ints(a, s.n / 2, false), take_ints(a, s.n / 2, false),
-                take_ints(a, s.n / 2, false)};
-    uint8_t *mark = a->next;
-    unsigned bits = MIN(bit_length(s.n), 17);
-    uint32_t *latest = TAKE_ZEROS(a, uint32_t, (size_t)1 << bits),
-             *earlier = TAKE(a, uint32_t, end);
+static copies find_copies(arena *memory, const matcher *finder) {
+    ints stream = finder->s;
+    size_t end = stream.n - finder->gram, count = 0, literals_from = 0, offset = 1;
+    copies matches = {take_ints(memory, stream.n / 2, false),
+                      take_ints(memory, stream.n / 2, false),
+                      take_ints(memory, stream.n / 2, false)};
+    uint8_t *mark = memory->next;
+    unsigned bits = MIN(bit_length(stream.n), 17);
+    uint32_t *latest = TAKE_ZEROS(memory, uint32_t, (size_t)1 << bits),
+             *earlier = TAKE(memory, uint32_t, end);
     for (size_t start = 0; start < end; start += 256) {
         size_t stop = MIN(start + 256, end);
-        hash_grams(m, start, stop - start, earlier + start);
+        hash_grams(finder, start, stop - start, earlier + start);
         for (size_t at = start; at < stop; at++) {
             uint32_t *slot = latest + (earlier[at] >> (32 - bits));
             earlier[at] = *slot, *slot = (uint32_t)at;
@@ -96,25 +100,26 @@ static copies find_copies(arena *a, const matcher *m) {
     }
     for (size_t at = 1; at < end; at++) {
         size_t from = earlier[at];
-        if ((get(s, from) ^ get(s, at)) | (get(s, from + 1) ^ get(s, at + 1))) continue;
-        size_t length = match_length(s, from, at, s.n - at), start = at;
+        if ((get(stream, from) ^ get(stream, at)) | (get(stream, from + 1) ^ get(stream, at + 1)))
+            continue;
+        size_t length = match_length(stream, from, at, stream.n - at), start = at;
         const size_t rivals[] = {at - offset, earlier[from], earlier[earlier[from]]};
-        for (size_t k = 0; k < 3 && length >= m->gram; k++) {
-            size_t rival = match_length(s, rivals[k], at, s.n - at);
+        for (size_t k = 0; k < 3 && length >= finder->gram; k++) {
+            size_t rival = match_length(stream, rivals[k], at, stream.n - at);
             if (rival >= length + (k > 0)) length = rival, from = rivals[k];
         }
-        if (length < m->gram) continue;
-        while (start > literals_from && from && get(s, from - 1) == get(s, start - 1))
+        if (length < finder->gram) continue;
+        while (start > literals_from && from && get(stream, from - 1) == get(stream, start - 1))
             from--, start--, length++;
-        if (literal_bits(m, start, length) <= copy_bits(m)) {
-            at = MAX(at, start + length - m->gram);
+        if (literal_bits(finder, start, length) <= copy_bits(finder)) {
+            at = MAX(at, start + length - finder->gram);
             continue;
         }
-        set(c.gaps, count, start - literals_from), set(c.lengths, count, length);
-        set(c.offsets, count++, offset = start - from);
+        set(matches.gaps, count, start - literals_from), set(matches.lengths, count, length);
+        set(matches.offsets, count++, offset = start - from);
         at = (literals_from = start + length) - 1;
     }
-    a->next = mark;
-    c.gaps.n = c.lengths.n = c.offsets.n = count;
-    return c;
+    memory->next = mark;
+    matches.gaps.n = matches.lengths.n = matches.offsets.n = count;
+    return matches;
 }

@@ -20,11 +20,11 @@ static unsigned merge_tokens(uint32_t *counts, unsigned tokens, unsigned kept) {
 
 /* Sets `kept`, and returns the bits a value and the number of tokens in use with it. */
 static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned length,
-                           token_model *m) {
+                           token_model *model) {
     unsigned kept = MIN(MAX_KEPT, bit_length(sample.n) - 4);
     while (kept && (tokens_for(length, kept) > MAX_TOKENS || kept >= length)) kept--;
     uint32_t counts[MAX_TOKENS];
-    tokenise(sample, m->centre, kept, tokens, NULL);
+    tokenise(sample, model->centre, kept, tokens, NULL);
     unsigned covered = count_tokens(tokens, sample.n, counts);
     entropy best = {INFINITY, 0, 0};
     for (;; covered = merge_tokens(counts, covered, kept--)) {
@@ -33,7 +33,7 @@ static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned len
         /* A token costs a weight in each table, and rare ones take more states than they earn. */
         float each = 2.0f * WEIGHT_BITS / (float)n + 0.0004f;
         e.bits = (e.bits + raw) / (float)sample.n + each * (float)e.used + (raw > 0 ? 0.004f : 0);
-        if (e.bits < best.bits) best = e, m->kept = kept;
+        if (e.bits < best.bits) best = e, model->kept = kept;
         if (!kept) return best;
     }
 }
@@ -46,11 +46,11 @@ typedef struct {
     size_t n;
 } classes;
 
-static classes cut_classes(arena *a, const uint16_t *tokens, size_t n, unsigned kept,
+static classes cut_classes(arena *memory, const uint16_t *tokens, size_t n, unsigned kept,
                            unsigned most) {
     uint32_t counts[MAX_TOKENS];
     unsigned covered = count_tokens(tokens, n, counts);
-    classes c = {.cuts = {.by_sign = true}, .symbols = TAKE(a, uint8_t, n), .n = n};
+    classes kinds = {.cuts = {.by_sign = true}, .symbols = TAKE(memory, uint8_t, n), .n = n};
     int64_t left = (int64_t)n, held = 0, levels = 0;
     for (unsigned t = 0; t < covered; t++) {
         float middle =
@@ -58,32 +58,32 @@ static classes cut_classes(arena *a, const uint16_t *tokens, size_t n, unsigned 
         held += counts[t],
             levels += counts[t] * (int64_t)rough_digits(middle + (t & 1 ? 0.5f : -0.5f));
         /* The long distances are few and tell much, so the last classes are made small. */
-        int64_t to_come = most - c.cuts.cuts,
+        int64_t to_come = most - kinds.cuts.cuts,
                 share = to_come > 3 ? left / (to_come - 1) : left * 2 / 3;
         bool last = t + 1 == covered || held == left;
         if (!last && (t & 1 || to_come == 1 || held < share * 3 / 4 || !held)) continue;
-        c.level[c.cuts.cuts] = (int32_t)(levels / held);
+        kinds.level[kinds.cuts.cuts] = (int32_t)(levels / held);
         if (last) break;
-        c.cuts.cut[c.cuts.cuts++] = (uint16_t)(t + 1);
+        kinds.cuts.cut[kinds.cuts.cuts++] = (uint16_t)(t + 1);
         left -= held, held = levels = 0;
     }
     uint8_t class_of[MAX_TOKENS];
-    classify_tokens(&c.cuts, covered, class_of);
-    for (size_t i = 0; i < n; i++) c.symbols[i] = class_of[tokens[i]];
-    return c;
+    classify_tokens(&kinds.cuts, covered, class_of);
+    for (size_t i = 0; i < n; i++) kinds.symbols[i] = class_of[tokens[i]];
+    return kinds;
 }
 
 /* Contexts that follow a running mean of the lengths, which moves `rate` / 16 of the way to each
    new one. With `signs` each is split in two by the last sign. */
-static machine averaging_machine(const classes *c, unsigned steps, int32_t rate, bool signs) {
-    int32_t mean = c->level[c->symbols[0] >> 1], low = c->level[0],
-            span = c->level[c->cuts.cuts] - low + 1;
+static machine averaging_machine(const classes *kinds, unsigned steps, int32_t rate, bool signs) {
+    int32_t mean = kinds->level[kinds->symbols[0] >> 1], low = kinds->level[0],
+            span = kinds->level[kinds->cuts.cuts] - low + 1;
     int32_t scale = (64 << 16) / span;
     uint32_t tally[64] = {0};
-    size_t stride = c->n > 1024 ? c->n / 1024 * RUN : RUN, seen = 0;
-    for (size_t start = 0; start + RUN <= c->n; start += stride, seen += RUN)
+    size_t stride = kinds->n > 1024 ? kinds->n / 1024 * RUN : RUN, seen = 0;
+    for (size_t start = 0; start + RUN <= kinds->n; start += stride, seen += RUN)
         for (size_t i = start; i < start + RUN; i++) {
-            mean += (c->level[c->symbols[i] >> 1] - mean) * rate >> 4;
+            mean += (kinds->level[kinds->symbols[i] >> 1] - mean) * rate >> 4;
             tally[MAX(mean - low, 0) * scale >> 16]++;
         }
     int32_t first = 0, last = 63;
@@ -91,38 +91,38 @@ static machine averaging_machine(const classes *c, unsigned steps, int32_t rate,
     for (size_t passed = 0; (passed += tally[last]) < seen / 15;) last--;
     int32_t from = low + first * span / 64, width = MAX((last + 1 - first) * span / 64, 1);
 
-    machine m = c->cuts;
-    m.contexts = steps << signs, m.by_sign = signs;
-    for (unsigned context = 0; context < m.contexts; context++)
-        for (unsigned kind = 0; kind < class_count(&m); kind++) {
+    machine automaton = kinds->cuts;
+    automaton.contexts = steps << signs, automaton.by_sign = signs;
+    for (unsigned context = 0; context < automaton.contexts; context++)
+        for (unsigned kind = 0; kind < class_count(&automaton); kind++) {
             float here = (float)(context >> signs);
             float there =
-                (float)(c->level[kind >> signs] - from) * (float)(steps - 1) / (float)width;
+                (float)(kinds->level[kind >> signs] - from) * (float)(steps - 1) / (float)width;
             int next = (int)(here + (there - here) * (float)rate / 16 + 0.5f);
-            m.next[context][kind] =
+            automaton.next[context][kind] =
                 (uint8_t)((unsigned)CLAMP(next, 0, (int)steps - 1) << signs | (kind & signs));
         }
-    return m;
+    return automaton;
 }
 
 /* The bits a value that the symbols take under a machine's contexts. */
-static float price_machine(const classes *c, const machine *m) {
+static float price_machine(const classes *kinds, const machine *automaton) {
     enum { SYMBOLS = 16 };
     uint32_t counts[MAX_CONTEXTS * SYMBOLS];
     uint8_t follow[MAX_CONTEXTS * SYMBOLS];
-    memset(counts, 0, 4 * SYMBOLS * m->contexts);
-    for (unsigned context = 0; context < m->contexts; context++)
+    memset(counts, 0, 4 * SYMBOLS * automaton->contexts);
+    for (unsigned context = 0; context < automaton->contexts; context++)
         for (unsigned symbol = 0; symbol < SYMBOLS; symbol++)
             follow[context * SYMBOLS + symbol] =
-                (uint8_t)(m->next[context][symbol >> !m->by_sign] * SYMBOLS);
-    size_t quarter = c->n / 4, context[4] = {0};
+                (uint8_t)(automaton->next[context][symbol >> !automaton->by_sign] * SYMBOLS);
+    size_t quarter = kinds->n / 4, context[4] = {0};
     for (size_t i = 0; i < quarter; i++)
         for (size_t lane = 0; lane < 4; lane++) {
-            size_t cell = context[lane] + c->symbols[lane * quarter + i];
+            size_t cell = context[lane] + kinds->symbols[lane * quarter + i];
             counts[cell]++, context[lane] = follow[cell];
         }
     float bits = 0;
-    for (unsigned k = 0; k < m->contexts; k++)
+    for (unsigned k = 0; k < automaton->contexts; k++)
         bits += entropy_of(counts + k * SYMBOLS, SYMBOLS).bits;
     return bits / (float)(4 * quarter);
 }
@@ -135,59 +135,63 @@ typedef struct {
     int32_t rate;
 } machine_contest;
 
-static void try_machine(machine_contest *c, unsigned steps, int32_t rate, bool signs) {
-    machine m = averaging_machine(&c->classes, steps, rate, signs);
-    float bits = price_machine(&c->classes, &m) + c->each * (float)m.contexts;
-    if (bits < c->least) c->least = bits, c->best = m, c->rate = rate;
+static void try_machine(machine_contest *race, unsigned steps, int32_t rate, bool signs) {
+    machine automaton = averaging_machine(&race->classes, steps, rate, signs);
+    float bits = price_machine(&race->classes, &automaton) + race->each * (float)automaton.contexts;
+    if (bits < race->least) race->least = bits, race->best = automaton, race->rate = rate;
 }
 
 /* Small machines first, and larger ones of whichever kind gained. */
-static machine choose_machine(arena *a, const uint16_t *tokens, size_t sampled, size_t n,
+static machine choose_machine(arena *memory, const uint16_t *tokens, size_t sampled, size_t n,
                               unsigned kept, entropy plain) {
-    machine_contest c = {cut_classes(a, tokens, sampled, kept, n < 8192 ? 6 : 8),
-                         .best.contexts = 1};
-    if (!c.classes.cuts.cuts) return c.best;
+    machine_contest race = {cut_classes(memory, tokens, sampled, kept, n < 8192 ? 6 : 8),
+                            .best.contexts = 1};
+    if (!race.classes.cuts.cuts) return race.best;
     /* A context costs its table, its row of the machine, and the time to build the table. */
-    c.each = (0.8f * WEIGHT_BITS * (float)plain.used + 50) / (float)n + 0.0005f * plain.bits;
-    c.least = price_machine(&c.classes, &c.best) + c.each;
-    try_machine(&c, 4, 7, false);
-    try_machine(&c, 2, 12, true);
-    bool signs = c.best.by_sign;
-    if (c.best.contexts == 1) {
-        try_machine(&c, 2, 8, false);
+    race.each = (0.8f * WEIGHT_BITS * (float)plain.used + 50) / (float)n + 0.0005f * plain.bits;
+    race.least = price_machine(&race.classes, &race.best) + race.each;
+    try_machine(&race, 4, 7, false);
+    try_machine(&race, 2, 12, true);
+    bool signs = race.best.by_sign;
+    if (race.best.contexts == 1) {
+        try_machine(&race, 2, 8, false);
     } else {
-        try_machine(&c, signs ? 4 : 8, signs ? 12 : 4, signs);
-        try_machine(&c, signs ? 4 : 8, signs ? 7 : 8, signs);
+        try_machine(&race, signs ? 4 : 8, signs ? 12 : 4, signs);
+        try_machine(&race, signs ? 4 : 8, signs ? 7 : 8, signs);
     }
-    if (c.best.contexts == 8 && n >= 30000) {
-        int32_t rate = c.rate;
-        try_machine(&c, 8, rate, true);
-        if (!signs) try_machine(&c, 16, rate - 1, false);
+    if (race.best.contexts == 8 && n >= 30000) {
+        int32_t rate = race.rate;
+        try_machine(&race, 8, rate, true);
+        if (!signs) try_machine(&race, 16, rate - 1, false);
     }
-    return c.best;
+    return race.best;
 }
 
-static token_model choose_token_model(arena *a, ints s, bounds b) {
-    uint8_t *mark = a->next;
-    size_t wanted = CLAMP(s.n / 8, 2048, 8192);
-    ints sample = s.n <= wanted ? s : gather(a, s, place_windows(s.n, 0, wanted, 2 * RUN), 0, 0);
-    token_model m = {.centre = memory_centre(sample, s.n < 4096 ? 12 : 24)};
-    m.centre = CLAMP(m.centre, b.low, b.high);
-    uint64_t furthest =
-        MAX((uint64_t)b.high - (uint64_t)m.centre, (uint64_t)m.centre - (uint64_t)b.low);
-    furthest = MIN(furthest, (uint64_t)(s.wide ? INT64_MAX : INT32_MAX));
-    uint16_t *tokens = TAKE(a, uint16_t, sample.n);
-    entropy plain = choose_kept(tokens, sample, s.n, bit_length(furthest), &m);
-    m.tokens = token_of((int64_t)furthest, m.kept) + 2;
-    m.machine.contexts = 1, m.bits = plain.bits;
-    if (s.n >= 256) {
-        tokenise(sample, m.centre, m.kept, tokens, NULL);
-        m.machine = choose_machine(a, tokens, sample.n, s.n, m.kept, plain);
+static token_model choose_token_model(arena *memory, ints stream, bounds range) {
+    uint8_t *mark = memory->next;
+    size_t wanted = CLAMP(stream.n / 8, 2048, 8192);
+    ints sample = stream.n <= wanted
+                      ? stream
+                      : gather(memory, stream, place_windows(stream.n, 0, wanted, 2 * RUN), 0, 0);
+    token_model model = {.centre = memory_centre(sample, stream.n < 4096 ? 12 : 24)};
+    model.centre = CLAMP(model.centre, range.low, range.high);
+    uint64_t furthest = MAX((uint64_t)range.high - (uint64_t)model.centre,
+                            (uint64_t)model.centre - (uint64_t)range.low);
+    furthest = MIN(furthest, (uint64_t)(stream.wide ? INT64_MAX : INT32_MAX));
+    uint16_t *tokens = TAKE(memory, uint16_t, sample.n);
+    entropy plain = choose_kept(tokens, sample, stream.n, bit_length(furthest), &model);
+    model.tokens = token_of((int64_t)furthest, model.kept) + 2;
+    model.machine.contexts = 1, model.bits = plain.bits;
+    if (stream.n >= 256) {
+        tokenise(sample, model.centre, model.kept, tokens, NULL);
+        model.machine = choose_machine(memory, tokens, sample.n, stream.n, model.kept, plain);
     }
     /* Building a state takes about as long as decoding two values, and all should fit the cache. */
-    unsigned states_log = MIN(bit_length(s.n / 6), 13);
-    unsigned wished = (unsigned)MAX((int)states_log - (int)bit_length(m.machine.contexts - 1), 0);
-    m.table_log = CLAMP(wished, MIN(bit_length(s.n), 7), plain.used > 100 ? MAX_TABLE_LOG : 11u);
-    a->next = mark;
-    return m;
+    unsigned states_log = MIN(bit_length(stream.n / 6), 13);
+    unsigned wished =
+        (unsigned)MAX((int)states_log - (int)bit_length(model.machine.contexts - 1), 0);
+    model.table_log =
+        CLAMP(wished, MIN(bit_length(stream.n), 7), plain.used > 100 ? MAX_TABLE_LOG : 11u);
+    memory->next = mark;
+    return model;
 }

@@ -18,37 +18,38 @@ typedef struct {
 } neighbours;
 
 /* Keeps the lags rising and distinct, and leaves out one that the stream is too short for. */
-static void add_lag(taps *t, size_t lag, size_t reach) {
+static void add_lag(taps *filter, size_t lag, size_t reach) {
     unsigned at = 0;
-    while (at < t->count && t->lag[at] < lag) at++;
-    if (!lag || lag > reach || t->count == MAX_FITTED || (at < t->count && t->lag[at] == lag))
+    while (at < filter->count && filter->lag[at] < lag) at++;
+    if (!lag || lag > reach || filter->count == MAX_FITTED ||
+        (at < filter->count && filter->lag[at] == lag))
         return;
-    memmove(t->lag + at + 1, t->lag + at, 4 * (t->count++ - at));
-    t->lag[at] = (uint32_t)lag;
+    memmove(filter->lag + at + 1, filter->lag + at, 4 * (filter->count++ - at));
+    filter->lag[at] = (uint32_t)lag;
 }
 
 static taps series_lags(size_t season, size_t reach) {
-    taps t = {0};
-    for (size_t lag = 1; lag <= (season > 7 ? 4u : 8u); lag++) add_lag(&t, lag, reach);
+    taps filter = {0};
+    for (size_t lag = 1; lag <= (season > 7 ? 4u : 8u); lag++) add_lag(&filter, lag, reach);
     if (season) {
         const size_t lags[] = {season, season + 1, season - 1, 2 * season};
-        for (size_t i = 0; i < 4; i++) add_lag(&t, lags[i], reach);
+        for (size_t i = 0; i < 4; i++) add_lag(&filter, lags[i], reach);
     }
-    return t;
+    return filter;
 }
 
-static taps grid_lags(neighbours g, size_t reach) {
-    size_t r = g.row, p = g.plane;
+static taps field_lags(neighbours field, size_t reach) {
+    size_t r = field.row, p = field.plane;
     const size_t flat[] = {1,     2,     3,         r - 2, r - 1,     r,
                            r + 1, r + 2, 2 * r - 1, 2 * r, 2 * r + 1, 3 * r};
     const size_t solid[] = {1,     2,         r - 1, r,     r + 1, 2 * r, p,     p + 1,
                             p + r, p + r + 1, p - 1, p - r, 2 * p, r + 2, p + 2, p + r - 1};
-    taps t = {0};
+    taps filter = {0};
     if (p)
-        for (size_t i = 0; i < sizeof solid / sizeof *solid; i++) add_lag(&t, solid[i], reach);
+        for (size_t i = 0; i < sizeof solid / sizeof *solid; i++) add_lag(&filter, solid[i], reach);
     else
-        for (size_t i = 0; i < sizeof flat / sizeof *flat; i++) add_lag(&t, flat[i], reach);
-    return t;
+        for (size_t i = 0; i < sizeof flat / sizeof *flat; i++) add_lag(&filter, flat[i], reach);
+    return filter;
 }
 
 typedef struct {
@@ -60,23 +61,26 @@ typedef struct {
     float to_beat; /* the best's bits, and its charge for time */
 } contest;
 
-static void enter(contest *c, predictor p, ints misses, float charge) {
-    p.price = price_of(c->arena, misses, c->s.n);
-    float bits = p.price.bits * (1 + charge) + 20.0f * (float)p.taps.count / (float)c->s.n;
-    if (bits < c->to_beat) c->to_beat = bits, c->best = p;
+static void enter(contest *race, predictor chosen, ints misses, float charge) {
+    chosen.price = price_of(race->arena, misses, race->s.n);
+    float bits =
+        chosen.price.bits * (1 + charge) + 20.0f * (float)chosen.taps.count / (float)race->s.n;
+    if (bits < race->to_beat) race->to_beat = bits, race->best = chosen;
 }
 
 /* A slow stage must pay for itself, so taps are charged a share of the size. */
-static void enter_taps(contest *c, size_t lag, taps t, int64_t origin, float charge) {
-    t.origin = (int32_t)origin;
-    ints misses = fit_taps(c->arena, c->s, c->windows, lag, c->level == MEMCODEC_BEST ? 3 : 2, &t);
-    if (!t.count) return;
-    t.segmented = t.lag[t.count - 1] * 150 <= c->s.n;
-    enter(c, (predictor){.lag = lag, .taps = t}, misses, t.segmented ? charge : 2 * charge);
+static void enter_taps(contest *race, size_t lag, taps filter, int64_t origin, float charge) {
+    filter.origin = (int32_t)origin;
+    ints misses = fit_taps(race->arena, race->s, race->windows, lag,
+                           race->level == MEMCODEC_BEST ? 3 : 2, &filter);
+    if (!filter.count) return;
+    filter.segmented = filter.lag[filter.count - 1] * 150 <= race->s.n;
+    enter(race, (predictor){.lag = lag, .taps = filter}, misses,
+          filter.segmented ? charge : 2 * charge);
 }
 
-static void enter_difference(contest *c, size_t lag) {
-    enter(c, (predictor){.lag = lag}, gather(c->arena, c->s, c->windows, 0, lag),
+static void enter_difference(contest *race, size_t lag) {
+    enter(race, (predictor){.lag = lag}, gather(race->arena, race->s, race->windows, 0, lag),
           lag > 1 ? 0.01f : 0);
 }
 
@@ -84,82 +88,89 @@ enum { HIGHEST_ORDER = 7 };
 
 /* The favourite so far is priced again, on the same windows as its rivals. A very smooth stream
    is entered at the best order that its further differences will reach. */
-static void enter_differences(contest *c, predictor simple) {
+static void enter_differences(contest *race, predictor simple) {
     if (!simple.again) {
-        enter(c, simple, gather(c->arena, c->s, c->windows, 0, simple.lag), 0);
+        enter(race, simple, gather(race->arena, race->s, race->windows, 0, simple.lag), 0);
         return;
     }
     ints terms[HIGHEST_ORDER];
     for (size_t back = 0; back < HIGHEST_ORDER; back++)
-        terms[back] = gather(c->arena, c->s, c->windows, back, 1);
+        terms[back] = gather(race->arena, race->s, race->windows, back, 1);
     for (size_t order = 2; order <= HIGHEST_ORDER; order++) {
-        FOR_WIDTH(c->s, {
+        FOR_WIDTH(race->s, {
             for (size_t back = 0; back + order <= HIGHEST_ORDER; back++)
                 for (size_t i = 0; i < terms[0].n; i++)
                     ((uword *)terms[back].at)[i] -= ((uword *)terms[back + 1].at)[i];
         });
-        float before = c->to_beat;
-        enter(c, simple, terms[0], 0);
-        if (c->to_beat == before) return;
+        float before = race->to_beat;
+        enter(race, simple, terms[0], 0);
+        if (race->to_beat == before) return;
     }
 }
 
-static predictor simple_predictor(const survey *v) {
-    return (predictor){.lag = v->order > 0, .price = v->by_order[v->order], .again = v->order > 1};
+static predictor simple_predictor(const survey *prices) {
+    return (predictor){.lag = prices->order > 0,
+                       .price = prices->by_order[prices->order],
+                       .again = prices->order > 1};
 }
 
 /* `thrifty` charges taps for their time. */
-static predictor choose_predictor(arena *a, ints s, const survey *v, neighbours g, memcodec_level level,
-                                  bool thrifty) {
-    predictor simple = simple_predictor(v);
-    if (g.holes && !s.wide)
+static predictor choose_predictor(arena *memory, ints stream, const survey *prices,
+                                  neighbours field, memcodec_level level, bool thrifty) {
+    predictor simple = simple_predictor(prices);
+    if (field.holes && !stream.wide)
         simple.again = false; /* one stage must see the holes; taps do as well */
-    if (g.plane > s.n / 2) g.plane = 0;
-    if (g.row > s.n / 2 || g.row < 2) g.row = g.plane = 0;
-    if (s.n < 256 || (!g.row && thrifty && v->bits < 0.8f)) return simple;
-    uint8_t *mark = a->next;
-    size_t season = g.row ? 0 : find_season(a, s),
-           furthest = MAX(MAX(g.row, g.plane), MAX(season, 1));
-    taps lags = g.row ? grid_lags(g, s.n * 3 / 4 - furthest) : series_lags(season, s.n / 4);
+    if (field.plane > stream.n / 2) field.plane = 0;
+    if (field.row > stream.n / 2 || field.row < 2) field.row = field.plane = 0;
+    if (stream.n < 256 || (!field.row && thrifty && prices->bits < 0.8f)) return simple;
+    uint8_t *mark = memory->next;
+    size_t season = field.row ? 0 : find_season(memory, stream),
+           furthest = MAX(MAX(field.row, field.plane), MAX(season, 1));
+    taps lags = field.row ? field_lags(field, stream.n * 3 / 4 - furthest)
+                          : series_lags(season, stream.n / 4);
     size_t reach = MAX(lags.lag[lags.count - 1] + furthest, HIGHEST_ORDER) + 1;
-    size_t wanted = sample_size(s.n) << (g.row || !thrifty) << (g.holes != NULL);
-    contest c = {a, s, place_windows(s.n, reach, wanted, FIT_WINDOW), level, simple, INFINITY};
+    size_t wanted = sample_size(stream.n) << (field.row || !thrifty) << (field.holes != NULL);
+    contest race = {memory, stream, place_windows(stream.n, reach, wanted, FIT_WINDOW),
+                    level,  simple, INFINITY};
 
-    c.windows.holes = g.holes;
-    enter_differences(&c, simple);
-    const size_t bases[] = {season, g.row, g.plane};
+    race.windows.holes = field.holes;
+    enter_differences(&race, simple);
+    const size_t bases[] = {season, field.row, field.plane};
     for (size_t i = 0; i < 3; i++)
-        if (bases[i]) enter_difference(&c, bases[i]);
-    if (s.wide) {
-        c.best.again |= c.best.lag > 1;
+        if (bases[i]) enter_difference(&race, bases[i]);
+    if (stream.wide) {
+        race.best.again |= race.best.lag > 1;
     } else {
-        float charge = !thrifty || g.row ? 0.002f : 0.015f;
-        size_t lag = MAX(c.best.lag, 1);
-        bool on_values = v->by_order[0].bits < v->by_order[1].bits + 1.0f;
-        if (g.row || c.best.lag || !thrifty || season) enter_taps(&c, lag, lags, 0, charge);
-        if (g.row && lag != furthest) enter_taps(&c, furthest, lags, 0, charge);
-        if (lag > 1 && (g.row || !thrifty)) enter_taps(&c, 1, lags, 0, charge);
-        if (on_values || !thrifty) enter_taps(&c, 0, lags, v->by_order[0].centre, charge);
+        float charge = !thrifty || field.row ? 0.002f : 0.015f;
+        size_t lag = MAX(race.best.lag, 1);
+        bool on_values = prices->by_order[0].bits < prices->by_order[1].bits + 1.0f;
+        if (field.row || race.best.lag || !thrifty || season)
+            enter_taps(&race, lag, lags, 0, charge);
+        if (field.row && lag != furthest) enter_taps(&race, furthest, lags, 0, charge);
+        if (lag > 1 && (field.row || !thrifty)) enter_taps(&race, 1, lags, 0, charge);
+        if (on_values || !thrifty) enter_taps(&race, 0, lags, prices->by_order[0].centre, charge);
     }
-    c.best.season = g.row ? g.row : season;
-    a->next = mark;
-    return c.best;
+    race.best.season = field.row ? field.row : season;
+    memory->next = mark;
+    return race.best;
 }
 
 /* A copy of s whose holes hold what is predicted for them, so that they are missed by nothing.
    It stays within the bounds, where ranks must lie and a runaway prediction would not. */
-static ints predict_holes(arena *a, ints s, bounds b, const uint8_t *holes, const predictor *p) {
-    if (!holes || s.wide) return s;
-    ints filled = take_ints(a, s.n, false);
-    int32_t *x = memcpy(filled.at, s.at, 4 * s.n);
-    uint32_t *past = TAKE(a, uint32_t, s.n), origin = (uint32_t)p->taps.origin;
-    size_t skip = p->lag > 0; /* differences start at the second value */
-    taps t = p->taps;
-    for (size_t i = skip, lag = p->lag; i < s.n; i++) {
+static ints predict_holes(arena *memory, ints stream, bounds range, const uint8_t *holes,
+                          const predictor *chosen) {
+    if (!holes || stream.wide) return stream;
+    ints filled = take_ints(memory, stream.n, false);
+    int32_t *x = memcpy(filled.at, stream.at, 4 * stream.n);
+    uint32_t *past = TAKE(memory, uint32_t, stream.n), origin = (uint32_t)chosen->taps.origin;
+    size_t skip = chosen->lag > 0; /* differences start at the second value */
+    taps filter = chosen->taps;
+    for (size_t i = skip, lag = chosen->lag; i < stream.n; i++) {
         uint32_t base = origin + (skip ? (uint32_t)x[i - (i < lag ? 1 : lag)] : 0);
         if (holes[i]) {
-            int32_t tapped = tap_sum(&t, past, i - skip) >> t.shift;
-            x[i] = CLAMP((int32_t)(base + (uint32_t)tapped), (int32_t)b.low, (int32_t)b.high);
+            int32_t tapped = tap_sum(&filter, past, i - skip) >> filter.shift;
+            x[i] =
+                CLAMP((int32_t)(base + (uint32_t)tapped), (int32_t)range.low, (int32_t)range.high);
         }
         past[i - skip] = (uint32_t)x[i] - base;
     }

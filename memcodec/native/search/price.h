@@ -5,11 +5,12 @@
 #include "search/sample.h"
 
 /* The sum of m(x - centre), in 1/256 of a digit. */
-INLINE int32_t digits_around(ints s, int64_t centre) {
+INLINE int32_t digits_around(ints stream, int64_t centre) {
     int32_t sum = 0;
-    FOR_WIDTH(s, {
-        const uword *x = s.at;
-        for (size_t i = 0; i < s.n; i++) sum += rough_digits((float)(word)(x[i] - (uword)centre));
+    FOR_WIDTH(stream, {
+        const uword *x = stream.at;
+        for (size_t i = 0; i < stream.n; i++)
+            sum += rough_digits((float)(word)(x[i] - (uword)centre));
     });
     return sum;
 }
@@ -80,20 +81,20 @@ typedef struct {
 } price;
 
 /* For a stream of n values. */
-static price price_of(arena *a, ints sample, size_t n) {
-    uint8_t *mark = a->next;
-    price p = {.centre = memory_centre(sample, 8)};
+static price price_of(arena *memory, ints sample, size_t n) {
+    uint8_t *mark = memory->next;
+    price cost = {.centre = memory_centre(sample, 8)};
     unsigned kept = sample.n < 1024 ? 2 : 3;
-    uint16_t *tokens = TAKE(a, uint16_t, sample.n);
+    uint16_t *tokens = TAKE(memory, uint16_t, sample.n);
     uint32_t counts[MAX_TOKENS];
-    tokenise(sample, p.centre, kept, tokens, NULL);
+    tokenise(sample, cost.centre, kept, tokens, NULL);
     unsigned covered = count_tokens(tokens, sample.n, counts);
     entropy e = entropy_of(counts, covered);
-    p.bits = (e.bits + raw_bits(counts, covered, kept)) / (float)sample.n +
-             WEIGHT_BITS * (float)e.used / (float)n;
-    p.at_centre = (float)counts[0] / (float)sample.n;
-    a->next = mark;
-    return p;
+    cost.bits = (e.bits + raw_bits(counts, covered, kept)) / (float)sample.n +
+                WEIGHT_BITS * (float)e.used / (float)n;
+    cost.at_centre = (float)counts[0] / (float)sample.n;
+    memory->next = mark;
+    return cost;
 }
 
 /* The prices of a sample's differences, and the cheapest order. */
@@ -103,27 +104,29 @@ typedef struct {
     float bits;
 } survey;
 
-static survey survey_of(arena *a, ints sample, size_t n, unsigned highest_order) {
-    survey v = {.bits = INFINITY};
+static survey survey_of(arena *memory, ints sample, size_t n, unsigned highest_order) {
+    survey prices = {.bits = INFINITY};
     for (unsigned order = 0; order < 3; order++) {
-        uint8_t *mark = a->next;
-        v.by_order[order].bits = INFINITY;
+        uint8_t *mark = memory->next;
+        prices.by_order[order].bits = INFINITY;
         /* A second difference wins only where the first won by far. */
-        if (order > highest_order || (order == 2 && v.by_order[1].bits + 0.5f > v.by_order[0].bits))
+        if (order > highest_order ||
+            (order == 2 && prices.by_order[1].bits + 0.5f > prices.by_order[0].bits))
             continue;
-        v.by_order[order] = price_of(a, sample_differences(a, sample, order), n);
-        if (v.by_order[order].bits < v.bits) v.bits = v.by_order[order].bits, v.order = order;
-        a->next = mark;
+        prices.by_order[order] = price_of(memory, sample_differences(memory, sample, order), n);
+        if (prices.by_order[order].bits < prices.bits)
+            prices.bits = prices.by_order[order].bits, prices.order = order;
+        memory->next = mark;
     }
-    return v;
+    return prices;
 }
 
 /* The bits a value that could be saved on popular values, which share a token with rare ones. */
-static float popular_saving(arena *a, ints sample, int64_t centre) {
-    uint8_t *mark = a->next;
+static float popular_saving(arena *memory, ints sample, int64_t centre) {
+    uint8_t *mark = memory->next;
     unsigned bits = bit_length(sample.n) + 2;
-    uint8_t *tally = TAKE_ZEROS(a, uint8_t, (size_t)1 << bits);
-    uint16_t *tokens = TAKE(a, uint16_t, sample.n), *slots = TAKE(a, uint16_t, sample.n);
+    uint8_t *tally = TAKE_ZEROS(memory, uint8_t, (size_t)1 << bits);
+    uint16_t *tokens = TAKE(memory, uint16_t, sample.n), *slots = TAKE(memory, uint16_t, sample.n);
     uint32_t counts[MAX_TOKENS];
     tokenise(sample, centre, 3, tokens, NULL);
     count_tokens(tokens, sample.n, counts);
@@ -141,6 +144,6 @@ static float popular_saving(arena *a, ints sample, int64_t centre) {
         float share = (float)MIN(count - 2, counts[tokens[i]]) / (float)counts[tokens[i]];
         saving += MAX((float)raw_digits(tokens[i], 3) + log2_of(share), 0);
     }
-    a->next = mark;
+    memory->next = mark;
     return saving / (float)sample.n;
 }

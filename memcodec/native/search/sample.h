@@ -19,14 +19,16 @@ static windows place_windows(size_t n, size_t reach, size_t wanted, size_t lengt
 }
 
 /* Jittered, so that the windows do not fall in step with a season. */
-INLINE size_t window_start(windows w, size_t k) {
-    uint64_t luck = scramble(k + 1), anywhere = w.count * w.stride - w.length + 1;
-    size_t start =
-        w.first + k * w.stride + (size_t)((luck >> 32) * (w.stride - w.length + 1) >> 32);
-    for (size_t wander = w.stride; w.holes && wander < 256 * w.stride; wander += wander / 2 + 1) {
-        if (!memchr(w.holes + start, 1, w.length)) break;
+INLINE size_t window_start(windows places, size_t k) {
+    uint64_t luck = scramble(k + 1), anywhere = places.count * places.stride - places.length + 1;
+    size_t start = places.first + k * places.stride +
+                   (size_t)((luck >> 32) * (places.stride - places.length + 1) >> 32);
+    for (size_t wander = places.stride; places.holes && wander < 256 * places.stride;
+         wander += wander / 2 + 1) {
+        if (!memchr(places.holes + start, 1, places.length)) break;
         luck = scramble(luck);
-        start = w.first + (size_t)((k * w.stride + ((luck >> 32) * wander >> 32)) % anywhere);
+        start =
+            places.first + (size_t)((k * places.stride + ((luck >> 32) * wander >> 32)) % anywhere);
     }
     return start;
 }
@@ -34,28 +36,28 @@ INLINE size_t window_start(windows w, size_t k) {
 INLINE size_t sample_size(size_t n) { return CLAMP(n / 20, 1024, 3072); }
 
 /* The windows' values `back` places earlier, less the values `lag` before those unless it is 0. */
-static ints gather(arena *a, ints s, windows w, size_t back, size_t lag) {
-    ints out = take_ints(a, w.count * w.length, s.wide);
-    for (size_t k = 0; k < w.count; k++) {
-        ints part = part_of(out, k * w.length, w.length);
-        size_t start = window_start(w, k) - back;
-        if (lag) subtract_lagged(s, start, lag, part);
-        else memcpy(part.at, part_of(s, start, 0).at, w.length * word_size(s));
+static ints gather(arena *memory, ints stream, windows places, size_t back, size_t lag) {
+    ints out = take_ints(memory, places.count * places.length, stream.wide);
+    for (size_t k = 0; k < places.count; k++) {
+        ints part = part_of(out, k * places.length, places.length);
+        size_t start = window_start(places, k) - back;
+        if (lag) subtract_lagged(stream, start, lag, part);
+        else memcpy(part.at, part_of(stream, start, 0).at, places.length * word_size(stream));
     }
     return out;
 }
 
 /* Windows with LEAD values before each, so that they can be differenced after any mapping. */
-static ints take_sample(arena *a, ints s, const uint8_t *holes) {
-    windows w = place_windows(s.n, 0, sample_size(s.n), LEAD + WINDOW);
-    w.holes = holes;
-    return gather(a, s, w, 0, 0);
+static ints take_sample(arena *memory, ints stream, const uint8_t *holes) {
+    windows places = place_windows(stream.n, 0, sample_size(stream.n), LEAD + WINDOW);
+    places.holes = holes;
+    return gather(memory, stream, places, 0, 0);
 }
 
 /* A sample's differences of order 0, 1 or 2, without the leads. */
-static ints sample_differences(arena *a, ints sample, unsigned order) {
+static ints sample_differences(arena *memory, ints sample, unsigned order) {
     size_t count = sample.n / (LEAD + WINDOW);
-    ints out = take_ints(a, count * WINDOW, sample.wide);
+    ints out = take_ints(memory, count * WINDOW, sample.wide);
     FOR_WIDTH(sample, {
         for (size_t k = 0; k < count; k++) {
             const uword *restrict x = (uword *)sample.at + k * (LEAD + WINDOW);

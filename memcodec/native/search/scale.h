@@ -45,10 +45,10 @@ static double scale_at(const double *x, size_t start, size_t stop) {
 
 /* Each value confines the true step to an interval. The middle of what they leave makes
    products and quotients alike come out exact. */
-static mapping fit_scale(values v, double step) {
-    const double *x = v.at;
+static mapping fit_scale(values items, double step) {
+    const double *x = items.at;
     double inverse = 1 / step, low = -step * 0x1p-50, high = -low;
-    for (size_t i = 0; i < v.n; i++) {
+    for (size_t i = 0; i < items.n; i++) {
         double size = fabs(x[i]), k = (size * inverse + ROUNDER) - ROUNDER;
         if (!(k >= 1 && k < LARGEST_MULTIPLE)) continue;
         double miss = fma(-k, step, size);
@@ -65,16 +65,16 @@ static mapping fit_scale(values v, double step) {
 
 /* The cheapest scaled mapping, if it takes under `most.bits` with corrections of at most
    `most.corrections`; else one with no step. */
-static mapping guess_scale(values v, values probes, probe_price most) {
+static mapping guess_scale(values items, values probes, probe_price most) {
     enum { PLACES = 8 };
     mapping best = {0};
     for (size_t place = 0; place < PLACES && (!best.step || most.corrections); place++) {
-        size_t start = (2 * place + 1) * v.n / (2 * PLACES);
-        double step = scale_at(v.at, start, MIN(start + LONGEST_RUN, v.n));
+        size_t start = (2 * place + 1) * items.n / (2 * PLACES);
+        double step = scale_at(items.at, start, MIN(start + LONGEST_RUN, items.n));
         if (!step) continue;
-        mapping m = fit_scale(probes, step);
-        probe_price p = price_probes(probes, m);
-        if (p.bits < most.bits && p.corrections <= most.corrections) best = m, most = p;
+        mapping map = fit_scale(probes, step);
+        probe_price cost = price_probes(probes, map);
+        if (cost.bits < most.bits && cost.corrections <= most.corrections) best = map, most = cost;
     }
-    return best.step ? fit_scale(v, best.step) : best;
+    return best.step ? fit_scale(items, best.step) : best;
 }

@@ -10,26 +10,26 @@ INLINE int32_t steps_apart(const float *steps, const float *earlier, size_t n) {
 }
 
 /* Steps start - reach to start + n, as floats. */
-static void steps_around(ints s, size_t start, size_t reach, size_t n, float *restrict out) {
-    FOR_WIDTH(s, {
-        const uword *x = (uword *)s.at + start - reach;
+static void steps_around(ints stream, size_t start, size_t reach, size_t n, float *restrict out) {
+    FOR_WIDTH(stream, {
+        const uword *x = (uword *)stream.at + start - reach;
         for (size_t i = 0; i < reach + n; i++) out[i] = (float)(word)(x[i] - x[(ptrdiff_t)i - 1]);
     });
 }
 
 /* The lag from 2 up whose steps are most like the present ones, if it stands out; else 0. Every
    lag is scored on a few values, and the short and the promising ones on more. */
-static size_t find_season(arena *a, ints s) {
+static size_t find_season(arena *memory, ints stream) {
     enum { SHORT = 32, FINALISTS = SHORT + 24, PLACES = 6, EACH = 8 };
-    size_t reach = MIN(s.n / 8, 2048);
+    size_t reach = MIN(stream.n / 8, 2048);
     if (reach < 8) return 0;
-    uint8_t *mark = a->next;
-    int32_t *restrict scores = TAKE_ZEROS(a, int32_t, reach); /* for lag reach - i */
-    float *steps = TAKE(a, float, reach + 4 * EACH);
-    windows w = place_windows(s.n, reach + 1, PLACES * 4 * EACH, 4 * EACH);
-    for (size_t k = 0; k < w.count; k++) {
-        steps_around(s, window_start(w, k), reach, w.length, steps);
-        for (size_t point = 0; point < w.length; point += 4) {
+    uint8_t *mark = memory->next;
+    int32_t *restrict scores = TAKE_ZEROS(memory, int32_t, reach); /* for lag reach - i */
+    float *steps = TAKE(memory, float, reach + 4 * EACH);
+    windows places = place_windows(stream.n, reach + 1, PLACES * 4 * EACH, 4 * EACH);
+    for (size_t k = 0; k < places.count; k++) {
+        steps_around(stream, window_start(places, k), reach, places.length, steps);
+        for (size_t point = 0; point < places.length; point += 4) {
             const float *restrict earlier = steps + point, step = steps[reach + point];
             for (size_t i = 0; i < reach; i++) scores[i] += rough_digits(step - earlier[i]);
         }
@@ -44,15 +44,15 @@ static size_t find_season(arena *a, ints s) {
             least = MIN(least, (scores[i] << 11) + (int32_t)(2047 - i));
         lags[count++] = reach - (2047 - (size_t)(least & 2047));
     }
-    w = place_windows(s.n, reach + 1, MIN(sample_size(s.n) / 2, 768), FIT_WINDOW);
+    places = place_windows(stream.n, reach + 1, MIN(sample_size(stream.n) / 2, 768), FIT_WINDOW);
     int32_t totals[FINALISTS] = {0};
     int64_t all = 0;
-    for (size_t k = 0; k < w.count; k++) {
+    for (size_t k = 0; k < places.count; k++) {
         float now[FIT_WINDOW], then[FIT_WINDOW];
-        size_t start = window_start(w, k);
-        steps_around(s, start, 0, FIT_WINDOW, now);
+        size_t start = window_start(places, k);
+        steps_around(stream, start, 0, FIT_WINDOW, now);
         for (size_t j = 0; j < count; j++) {
-            steps_around(s, start - lags[j], 0, FIT_WINDOW, then);
+            steps_around(stream, start - lags[j], 0, FIT_WINDOW, then);
             totals[j] += steps_apart(now, then, FIT_WINDOW);
         }
     }
@@ -61,12 +61,12 @@ static size_t find_season(arena *a, ints s) {
         if (totals[j] < totals[best]) best = j;
     }
     /* Multiples of a season score alike, and the season itself starts sooner. */
-    int32_t points = (int32_t)(w.count * FIT_WINDOW),
+    int32_t points = (int32_t)(places.count * FIT_WINDOW),
             lead = (int32_t)(all / (int64_t)count) - totals[best];
     for (size_t j = 0, winner = best; j < count; j++)
         if (lags[j] < lags[best] && lags[winner] % lags[j] == 0 &&
             totals[j] < totals[winner] + lead / 6)
             best = j;
-    a->next = mark;
+    memory->next = mark;
     return lead > 60 * points ? lags[best] : 0;
 }

@@ -61,7 +61,9 @@ static void *values_from(const uint8_t *material, size_t size, unsigned form, me
         if (form & 16) real = single;
         if (form & 32) real *= 0.7312;
         if (step == (uint64_t)-128) real = single = NAN;
-        const void *from = type == MEMCODEC_FLOAT64 ? &real : type == MEMCODEC_FLOAT32 ? (void *)&single : &x;
+        const void *from = type == MEMCODEC_FLOAT64   ? &real
+                           : type == MEMCODEC_FLOAT32 ? (void *)&single
+                                                      : &x;
         memcpy(values + i * item, from, item);
     }
     for (size_t i = 0; form % 4 == 0 && i < count * item; i++) values[i] = material[i % size];

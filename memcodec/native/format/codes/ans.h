@@ -142,10 +142,10 @@ typedef struct {
 } ans_decoder;
 
 /* The entries of the next n tokens, at most a round, in the order of their values. */
-NOINLINE void decode_round(ans_decoder *d, size_t n, uint32_t *entries) {
-    const uint32_t *table = d->table;
-    size_t position = d->position;
-#define LOAD(lane) uint64_t x##lane = d->state[lane];
+NOINLINE void decode_round(ans_decoder *decoder, size_t n, uint32_t *entries) {
+    const uint32_t *table = decoder->table;
+    size_t position = decoder->position;
+#define LOAD(lane) uint64_t x##lane = decoder->state[lane];
     EACH_LANE(LOAD)
     /* The low bytes of four entries add up to the bits that they took, without a carry. */
 #define STEP(lane)                                                  \
@@ -153,7 +153,7 @@ NOINLINE void decode_round(ans_decoder *d, size_t n, uint32_t *entries) {
     out[lane * LANE_LENGTH] = entry;                                \
     x##lane = low_bits(bits, entry) + (entry >> ENTRY_STATE_SHIFT); \
     bits >>= entry & 63, taken += entry;
-#define REFILL() position += (uint8_t)taken, taken = 0, bits = peek_bits(d->bytes, position);
+#define REFILL() position += (uint8_t)taken, taken = 0, bits = peek_bits(decoder->bytes, position);
     uint32_t entry, taken = 0, *out = entries;
     uint64_t bits;
     for (; out < entries + n / LANES; out++) {
@@ -174,9 +174,9 @@ NOINLINE void decode_round(ans_decoder *d, size_t n, uint32_t *entries) {
         STEP(lane)          \
     }
     EACH_LANE(ODD)
-#define SAVE(lane) d->state[lane] = (uint32_t)x##lane;
+#define SAVE(lane) decoder->state[lane] = (uint32_t)x##lane;
     EACH_LANE(SAVE)
-    d->position = position + (uint8_t)taken;
+    decoder->position = position + (uint8_t)taken;
     for (size_t lane = 1; n < ROUND && lane < LANES; lane++) {
         size_t start = lane_start(n, lane);
         memmove(entries + start, entries + lane * LANE_LENGTH,

@@ -11,18 +11,21 @@ typedef struct {
     const uint8_t *end; /* a decoder reads zeros from here on */
 } binary_coder;
 
-INLINE void shift_in(binary_coder *c) { c->code = c->code << 8 | (c->at < c->end ? *c->at++ : 0u); }
+INLINE void shift_in(binary_coder *coder) {
+    coder->code = coder->code << 8 | (coder->at < coder->end ? *coder->at++ : 0u);
+}
 
 /* Writes `bit` or, if decoding, reads it. The probability is from 1 to 65535. */
-INLINE unsigned code_bit(binary_coder *c, bool decoding, unsigned bit, unsigned probability) {
-    uint32_t middle = c->low + (uint32_t)((uint64_t)(c->high - c->low) * probability >> 16);
-    if (decoding) bit = c->code <= middle;
-    c->high = bit ? middle : c->high;
-    c->low = bit ? c->low : middle + 1;
-    while (c->low >> 24 == c->high >> 24) {
-        if (decoding) shift_in(c);
-        else *c->at++ = (uint8_t)(c->low >> 24);
-        c->low <<= 8, c->high = c->high << 8 | 255;
+INLINE unsigned code_bit(binary_coder *coder, bool decoding, unsigned bit, unsigned probability) {
+    uint32_t middle =
+        coder->low + (uint32_t)((uint64_t)(coder->high - coder->low) * probability >> 16);
+    if (decoding) bit = coder->code <= middle;
+    coder->high = bit ? middle : coder->high;
+    coder->low = bit ? coder->low : middle + 1;
+    while (coder->low >> 24 == coder->high >> 24) {
+        if (decoding) shift_in(coder);
+        else *coder->at++ = (uint8_t)(coder->low >> 24);
+        coder->low <<= 8, coder->high = coder->high << 8 | 255;
     }
     return bit;
 }

@@ -37,49 +37,50 @@ INLINE unsigned most_line_bits(size_t n) {
     return CLAMP(bit_length(n) + 2, MIN_LINE_BITS, MAX_LINE_BITS);
 }
 
-static mixer *new_mixer(arena *a, unsigned line_bits) {
-    mixer *m = TAKE_ZEROS(a, mixer, 1);
-    build_squash(m->squash);
-    m->line_bits = line_bits;
-    m->counters = TAKE_ZEROS(a, uint32_t, ((size_t)LINE << m->line_bits) + 2 * TRUSTS * STEPS);
+static mixer *new_mixer(arena *memory, unsigned line_bits) {
+    mixer *mix = TAKE_ZEROS(memory, mixer, 1);
+    build_squash(mix->squash);
+    mix->line_bits = line_bits;
+    mix->counters =
+        TAKE_ZEROS(memory, uint32_t, ((size_t)LINE << mix->line_bits) + 2 * TRUSTS * STEPS);
     for (unsigned set = 0; set < 2 * STEPS; set++) {
-        m->sets[set].rate = 8192;
+        mix->sets[set].rate = 8192;
         for (int32_t grade = 0; grade < GRADES; grade++)
             for (unsigned input = 0; input < INPUTS; input++)
-                m->sets[set].by_grade[grade][input] = (5 + grade * 3) << 22;
+                mix->sets[set].by_grade[grade][input] = (5 + grade * 3) << 22;
     }
-    m->coder.high = 0xffffffff;
-    return m;
+    mix->coder.high = 0xffffffff;
+    return mix;
 }
 
 /* A line is found by its context's hash and by the decisions that led to it. The first `deep`
    inputs follow `path`, and the others `shallow_path`. */
-INLINE void pick_lines(mixer *m, const uint32_t *restrict hashes, unsigned deep, uint32_t path,
+INLINE void pick_lines(mixer *mix, const uint32_t *restrict hashes, unsigned deep, uint32_t path,
                        uint32_t shallow_path) {
-    unsigned shift = 32 - m->line_bits;
+    unsigned shift = 32 - mix->line_bits;
     for (unsigned i = 0; i < INPUTS; i++) {
         uint32_t hash = hashes[i] ^ (i < deep ? path : i < HASHED ? shallow_path : 0);
-        m->place[i] = (hash >> shift) * LINE, m->check[i] = (hash << 5 & CHECK) | 16;
+        mix->place[i] = (hash >> shift) * LINE, mix->check[i] = (hash << 5 & CHECK) | 16;
     }
 }
 
 /* Codes the bit that the weighted sum of logits predicts, and returns the step for the weights. */
-INLINE int32_t code_sum(mixer *m, bool decoding, unsigned *bit, int32_t sum, weight_set *set) {
-    int32_t probability = m->squash[CLAMP(sum >> 12, -MAX_LOGIT, MAX_LOGIT) + MAX_LOGIT],
+INLINE int32_t code_sum(mixer *mix, bool decoding, unsigned *bit, int32_t sum, weight_set *set) {
+    int32_t probability = mix->squash[CLAMP(sum >> 12, -MAX_LOGIT, MAX_LOGIT) + MAX_LOGIT],
             rate = set->rate;
-    *bit = code_bit(&m->coder, decoding, *bit, (unsigned)probability);
+    *bit = code_bit(&mix->coder, decoding, *bit, (unsigned)probability);
     set->rate -= (rate - 2048) >> 9; /* learning settles down */
     return (((int32_t)(*bit << 16) - probability) * rate + 16384) >> 15;
 }
 
 /* Codes a bit under the lines' counters at `slot`, and one match counter. */
-INLINE unsigned mix_bit(mixer *m, bool decoding, unsigned bit, size_t slot, size_t match_counter,
+INLINE unsigned mix_bit(mixer *mix, bool decoding, unsigned bit, size_t slot, size_t match_counter,
                         weight_set *set, int32_t *more) {
-    uint32_t *lines = m->counters + slot,
-             *match = m->counters + ((size_t)LINE << m->line_bits) + match_counter;
-#define COUNTER(input) *(input < HASHED ? lines + m->place[input] : match)
+    uint32_t *lines = mix->counters + slot,
+             *match = mix->counters + ((size_t)LINE << mix->line_bits) + match_counter;
+#define COUNTER(input) *(input < HASHED ? lines + mix->place[input] : match)
 #if VECTOR
-    v8 check = LOAD8(m->check), found = ALL8(COUNTER(0));
+    v8 check = LOAD8(mix->check), found = ALL8(COUNTER(0));
 #define FETCH(input) found = _mm256_blend_epi32(found, ALL8(COUNTER(input)), 1 << input);
     FETCH(1)
     FETCH(2)
@@ -105,7 +106,7 @@ INLINE unsigned mix_bit(mixer *m, bool decoding, unsigned bit, size_t slot, size
         _mm_add_epi32(_mm256_castsi256_si128(products), _mm256_extracti128_si256(products, 1));
     sum = _mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0x4e));
     int32_t step =
-        code_sum(m, decoding, &bit,
+        code_sum(mix, decoding, &bit,
                  _mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0xb1))), set);
 
     v8 change = _mm256_srai_epi32(_mm256_madd_epi16(logit, _mm256_set1_epi16((short)step)), 1);
@@ -125,14 +126,14 @@ INLINE unsigned mix_bit(mixer *m, bool decoding, unsigned bit, size_t slot, size
     uint32_t updated[INPUTS], sum = 0;
     int32_t logit[INPUTS], *weight[INPUTS];
     for (size_t i = 0; i < INPUTS; i++) {
-        uint32_t found = COUNTER(i), counter = updated[i] = (found & CHECK) == m->check[i]
+        uint32_t found = COUNTER(i), counter = updated[i] = (found & CHECK) == mix->check[i]
                                                                 ? found
-                                                                : m->check[i] | 0x80000000;
+                                                                : mix->check[i] | 0x80000000;
         logit[i] = logit_of(counter >> 16);
         weight[i] = &set->by_grade[((counter & 15) > 1) + ((counter & 15) > 3)][i];
         sum += (uint32_t)(((int32_t)((uint32_t)*weight[i] + (uint32_t)more[i]) >> 16) * logit[i]);
     }
-    int32_t step = code_sum(m, decoding, &bit, (int32_t)sum, set);
+    int32_t step = code_sum(mix, decoding, &bit, (int32_t)sum, set);
     for (size_t i = 0; i < INPUTS; i++) {
         int32_t change = logit[i] * step >> 1;
         *weight[i] = (int32_t)((uint32_t)*weight[i] + (uint32_t)change);

@@ -48,127 +48,137 @@ NOINLINE void follow_contexts(uint16_t *sequence, size_t n, const uint16_t *foll
 #undef ODD
 }
 
-static uint32_t *count_symbols(arena *a, uint16_t *sequence, size_t n, const token_model *m) {
-    size_t symbols = m->machine.contexts * m->tokens;
-    uint32_t *counts = TAKE_ZEROS(a, uint32_t, symbols);
-    uint16_t *follow = TAKE(a, uint16_t, symbols);
+static uint32_t *count_symbols(arena *memory, uint16_t *sequence, size_t n,
+                               const token_model *model) {
+    size_t symbols = model->machine.contexts * model->tokens;
+    uint32_t *counts = TAKE_ZEROS(memory, uint32_t, symbols);
+    uint16_t *follow = TAKE(memory, uint16_t, symbols);
     uint8_t class_of[MAX_TOKENS];
-    classify_tokens(&m->machine, m->tokens, class_of);
-    for (unsigned context = 0; context < m->machine.contexts; context++)
-        for (unsigned token = 0; token < m->tokens; token++)
-            follow[context * m->tokens + token] =
-                (uint16_t)(m->machine.next[context][class_of[token]] * m->tokens);
+    classify_tokens(&model->machine, model->tokens, class_of);
+    for (unsigned context = 0; context < model->machine.contexts; context++)
+        for (unsigned token = 0; token < model->tokens; token++)
+            follow[context * model->tokens + token] =
+                (uint16_t)(model->machine.next[context][class_of[token]] * model->tokens);
     follow_contexts(sequence, n, follow, counts);
     return counts;
 }
 
-static unsigned fitting_table_log(const token_model *m, const uint32_t *counts) {
-    unsigned table_log = m->table_log;
-    for (unsigned context = 0; context < m->machine.contexts; context++, counts += m->tokens) {
+static unsigned fitting_table_log(const token_model *model, const uint32_t *counts) {
+    unsigned table_log = model->table_log;
+    for (unsigned context = 0; context < model->machine.contexts;
+         context++, counts += model->tokens) {
         unsigned used = 0;
-        for (unsigned token = 0; token < m->tokens; token++) used += counts[token] > 0;
+        for (unsigned token = 0; token < model->tokens; token++) used += counts[token] > 0;
         table_log = MAX(table_log, MIN(bit_length(2 * used), 10));
     }
     return table_log;
 }
 
-static void write_modelled(writer *w, ints s, const token_model *m) {
-    arena *a = w->arena;
-    uint16_t *sequence = TAKE(a, uint16_t, s.n);
-    uint8_t *digits = TAKE(a, uint8_t, s.n *word_size(s));
+static void write_modelled(writer *sink, ints stream, const token_model *model) {
+    arena *memory = sink->arena;
+    uint16_t *sequence = TAKE(memory, uint16_t, stream.n);
+    uint8_t *digits = TAKE(memory, uint8_t, stream.n * word_size(stream));
     bit_writer raw = {digits, 0, 0};
-    if (raw_digits(m->tokens - 1, m->kept)) tokenise(s, m->centre, m->kept, sequence, &raw);
-    else tokenise(s, m->centre, m->kept, sequence, NULL);
+    if (raw_digits(model->tokens - 1, model->kept))
+        tokenise(stream, model->centre, model->kept, sequence, &raw);
+    else tokenise(stream, model->centre, model->kept, sequence, NULL);
 
-    const uint32_t *counts = count_symbols(a, sequence, s.n, m);
-    unsigned contexts = m->machine.contexts, table_log = fitting_table_log(m, counts);
-    put_byte(w, TAG_MODELLED);
-    put_signed(w, m->centre);
-    put_byte(w, m->kept | table_log << 4);
-    write_machine(w, &m->machine);
+    const uint32_t *counts = count_symbols(memory, sequence, stream.n, model);
+    unsigned contexts = model->machine.contexts, table_log = fitting_table_log(model, counts);
+    put_byte(sink, TAG_MODELLED);
+    put_signed(sink, model->centre);
+    put_byte(sink, model->kept | table_log << 4);
+    write_machine(sink, &model->machine);
 
-    ans_symbol *symbols = TAKE(a, ans_symbol, contexts * m->tokens);
-    uint16_t *successors = TAKE(a, uint16_t, (size_t)contexts << table_log);
-    bit_writer bits = open_bits(w, 4 * contexts * (m->tokens + 2));
+    ans_symbol *symbols = TAKE(memory, ans_symbol, contexts * model->tokens);
+    uint16_t *successors = TAKE(memory, uint16_t, (size_t)contexts << table_log);
+    bit_writer bits = open_bits(sink, 4 * contexts * (model->tokens + 2));
     for (unsigned context = 0; context < contexts; context++) {
         uint8_t weights[MAX_TOKENS];
         uint16_t states[MAX_TOKENS];
-        weigh(counts + context * m->tokens, m->tokens, table_log, weights);
-        put_weights(&bits, weights, m->tokens);
-        share_states(weights, m->tokens, table_log, states);
-        if (any_states(states, m->tokens))
-            build_encoder(states, m->tokens, table_log, context << table_log,
-                          symbols + context * m->tokens, successors);
+        weigh(counts + context * model->tokens, model->tokens, table_log, weights);
+        put_weights(&bits, weights, model->tokens);
+        share_states(weights, model->tokens, table_log, states);
+        if (any_states(states, model->tokens))
+            build_encoder(states, model->tokens, table_log, context << table_log,
+                          symbols + context * model->tokens, successors);
     }
-    close_bits(w, bits);
+    close_bits(sink, bits);
 
-    size_t room = s.n * MAX_TABLE_LOG / 8 + 32;
-    uint8_t *end = TAKE(a, uint8_t, room) + room;
-    uint8_t *start = encode_ans(sequence, s.n, symbols, successors, table_log, end);
-    put_varint(w, (uint64_t)(end - start));
-    put_bytes(w, start, (size_t)(end - start));
-    put_bytes(w, digits, (size_t)(raw.at - digits) + (raw.count > 0));
+    size_t room = stream.n * MAX_TABLE_LOG / 8 + 32;
+    uint8_t *end = TAKE(memory, uint8_t, room) + room;
+    uint8_t *start = encode_ans(sequence, stream.n, symbols, successors, table_log, end);
+    put_varint(sink, (uint64_t)(end - start));
+    put_bytes(sink, start, (size_t)(end - start));
+    put_bytes(sink, digits, (size_t)(raw.at - digits) + (raw.count > 0));
 }
 
 /* Returns the share, in 1/256, of states whose token has raw digits. */
-static unsigned read_tables(reader *r, const token_model *m, uint32_t *table) {
+static unsigned read_tables(reader *source, const token_model *model, uint32_t *table) {
     uint8_t class_of[MAX_TOKENS], weights[MAX_TOKENS];
     uint16_t states[MAX_TOKENS];
     size_t position = 0, with_digits = 0;
     unsigned classified = 0;
-    for (unsigned context = 0; context < m->machine.contexts; context++) {
-        unsigned tokens = get_weights(r, &position, m->tokens, weights);
+    for (unsigned context = 0; context < model->machine.contexts; context++) {
+        unsigned tokens = get_weights(source, &position, model->tokens, weights);
         if (!tokens) weights[0] = 1, tokens = 1; /* a context that is never reached */
-        require(r,
-                share_states(weights, tokens, m->table_log, states) && any_states(states, tokens));
-        if (tokens > classified) classify_tokens(&m->machine, classified = tokens, class_of);
-        build_decoder(states, tokens, m->table_log, class_of, m->machine.next[context],
-                      table + (context << m->table_log));
-        for (unsigned token = 4u << m->kept; token < tokens; token++) with_digits += states[token];
+        require(source, share_states(weights, tokens, model->table_log, states) &&
+                            any_states(states, tokens));
+        if (tokens > classified) classify_tokens(&model->machine, classified = tokens, class_of);
+        build_decoder(states, tokens, model->table_log, class_of, model->machine.next[context],
+                      table + (context << model->table_log));
+        for (unsigned token = 4u << model->kept; token < tokens; token++)
+            with_digits += states[token];
     }
-    skip_bits(r, position);
-    return (unsigned)(256 * with_digits >> m->table_log) / m->machine.contexts;
+    skip_bits(source, position);
+    return (unsigned)(256 * with_digits >> model->table_log) / model->machine.contexts;
 }
 
-static void pour_modelled(reader *r, outlet *o) {
-    ints s = o->s;
-    token_model m;
-    m.centre = get_signed(r);
-    unsigned byte = get_byte(r);
-    m.kept = byte & 15, m.table_log = byte >> 4;
-    require(r, m.kept <= MAX_KEPT && m.table_log >= MIN_TABLE_LOG && m.table_log <= MAX_TABLE_LOG);
-    m.tokens = MIN(tokens_for(s.wide ? 63 : 31, m.kept), MAX_TOKENS);
-    read_machine(r, &m.machine);
-    require(r, m.machine.contexts << m.table_log <= MAX_STATES);
-    note(r, m.machine.contexts, m.kept);
-    uint32_t *table = TAKE(r->arena, uint32_t, (size_t)m.machine.contexts << m.table_log);
-    bool rare = read_tables(r, &m, table) < 6;
+static void pour_modelled(reader *source, outlet *spout) {
+    ints stream = spout->s;
+    token_model model;
+    model.centre = get_signed(source);
+    unsigned byte = get_byte(source);
+    model.kept = byte & 15, model.table_log = byte >> 4;
+    require(source, model.kept <= MAX_KEPT && model.table_log >= MIN_TABLE_LOG &&
+                        model.table_log <= MAX_TABLE_LOG);
+    model.tokens = MIN(tokens_for(stream.wide ? 63 : 31, model.kept), MAX_TOKENS);
+    read_machine(source, &model.machine);
+    require(source, model.machine.contexts << model.table_log <= MAX_STATES);
+    note(source, model.machine.contexts, model.kept);
+    uint32_t *table =
+        TAKE(source->arena, uint32_t, (size_t)model.machine.contexts << model.table_log);
+    bool rare = read_tables(source, &model, table) < 6;
 
-    size_t size = get_count(r, 1, (size_t)(r->end - r->at));
-    ans_decoder d = {table, r->at, 0, {0}};
-    skip_bits(r, 8 * size);
-    require(r, d.bytes[0] != 0);
-    d.position = trailing_zeros(d.bytes[0]) + 1;
-    for (int lane = 0; lane < LANES; lane++, d.position += m.table_log)
-        d.state[lane] = (uint32_t)low_bits(peek_bits(d.bytes, d.position), m.table_log);
+    size_t size = get_count(source, 1, (size_t)(source->end - source->at));
+    ans_decoder decoder = {table, source->at, 0, {0}};
+    skip_bits(source, 8 * size);
+    require(source, decoder.bytes[0] != 0);
+    decoder.position = trailing_zeros(decoder.bytes[0]) + 1;
+    for (int lane = 0; lane < LANES; lane++, decoder.position += model.table_log)
+        decoder.state[lane] =
+            (uint32_t)low_bits(peek_bits(decoder.bytes, decoder.position), model.table_log);
 
-    uint32_t *entries = TAKE(r->arena, uint32_t, ROUND);
+    uint32_t *entries = TAKE(source->arena, uint32_t, ROUND);
     size_t position = 0;
-    for (size_t done = 0; done < s.n; done += ROUND) {
-        ints part = next_part(o, done);
-        decode_round(&d, part.n, entries);
-#define DETOKENISE(rare, wide) \
-    detokenise(entries, r->at, position, m.centre, m.kept, rare, (ints){part.at, part.n, wide})
-        position = s.wide ? DETOKENISE(false, true)
-                   : rare ? DETOKENISE(true, false)
-                          : DETOKENISE(false, false);
+    for (size_t done = 0; done < stream.n; done += ROUND) {
+        ints part = next_part(spout, done);
+        decode_round(&decoder, part.n, entries);
+#define DETOKENISE(rare, wide)                                                \
+    detokenise(entries, source->at, position, model.centre, model.kept, rare, \
+               (ints){part.at, part.n, wide})
+        position = stream.wide ? DETOKENISE(false, true)
+                   : rare      ? DETOKENISE(true, false)
+                               : DETOKENISE(false, false);
 #undef DETOKENISE
-        require(r, d.position <= 8 * size);
-        require_bits(r, position);
-        hand_over(o, part);
+        require(source, decoder.position <= 8 * size);
+        require_bits(source, position);
+        hand_over(spout, part);
     }
-    require(r, d.position == 8 * size);
-    skip_bits(r, position);
+    require(source, decoder.position == 8 * size);
+    skip_bits(source, position);
 }
 
-static void read_modelled(reader *r, ints s) { pour_modelled(r, &(outlet){s, NULL}); }
+static void read_modelled(reader *source, ints stream) {
+    pour_modelled(source, &(outlet){stream, NULL});
+}

@@ -29,12 +29,13 @@ INLINE unsigned tokens_for(unsigned length, unsigned kept) {
 }
 
 /* Writes the raw digits too, unless `digits` is NULL. */
-INLINE void tokenise(ints s, int64_t centre, unsigned kept, uint16_t *tokens, bit_writer *digits) {
+INLINE void tokenise(ints stream, int64_t centre, unsigned kept, uint16_t *tokens,
+                     bit_writer *digits) {
     size_t i = 0;
 #if VECTOR
     const v8 keep = ALL8(kept), bias = ALL8(127 + kept);
-    for (; !s.wide && i + 8 <= s.n; i += 8) {
-        v8 distance = _mm256_sub_epi32(LOAD8((int32_t *)s.at + i), ALL8(centre));
+    for (; !stream.wide && i + 8 <= stream.n; i += 8) {
+        v8 distance = _mm256_sub_epi32(LOAD8((int32_t *)stream.at + i), ALL8(centre));
         v8 sign = _mm256_srai_epi32(distance, 31), magnitude = _mm256_xor_si256(distance, sign);
         /* The length is a float's exponent. With its second digit cleared it cannot round up. */
         v8 top = _mm256_andnot_si256(_mm256_srli_epi32(magnitude, 1), magnitude);
@@ -49,8 +50,8 @@ INLINE void tokenise(ints s, int64_t centre, unsigned kept, uint16_t *tokens, bi
             put_fields(digits, _mm256_xor_si256(magnitude, _mm256_sllv_epi32(head, raw)), raw);
     }
 #endif
-    for (; i < s.n; i++) {
-        int64_t distance = minus(s, get(s, i), centre);
+    for (; i < stream.n; i++) {
+        int64_t distance = minus(stream, get(stream, i), centre);
         tokens[i] = (uint16_t)token_of(distance, kept);
         unsigned raw = raw_digits(tokens[i], kept);
         if (digits)
@@ -64,11 +65,11 @@ enum { ENTRY_TOKEN_SHIFT = 8 };
 /* Values from tokens and the raw digits at bit `position`; returns the position after them.
    `rare` says that most tokens have no raw digits, so that testing for them pays. */
 INLINE size_t detokenise(const uint32_t *entries, const uint8_t *digits, size_t position,
-                         int64_t centre, unsigned kept, bool rare, ints s) {
+                         int64_t centre, unsigned kept, bool rare, ints stream) {
     size_t i = 0;
 #if VECTOR
     const v8 keep = ALL8(kept), origin = ALL8(centre);
-    for (; !s.wide && i + 8 <= s.n; i += 8) {
+    for (; !stream.wide && i + 8 <= stream.n; i += 8) {
         v8 entry = LOAD8(entries + i);
         v8 sign = _mm256_srai_epi32(_mm256_slli_epi32(entry, 31 - ENTRY_TOKEN_SHIFT), 31);
         v8 magnitude = _mm256_and_si256(_mm256_srli_epi32(entry, ENTRY_TOKEN_SHIFT + 1), ALL8(511));
@@ -82,16 +83,17 @@ INLINE size_t detokenise(const uint32_t *entries, const uint8_t *digits, size_t 
             magnitude = _mm256_or_si256(_mm256_sllv_epi32(head, raw), fields);
             position += (unsigned)_mm256_extract_epi32(ends, 7);
         }
-        STORE8((int32_t *)s.at + i, _mm256_add_epi32(_mm256_xor_si256(magnitude, sign), origin));
+        STORE8((int32_t *)stream.at + i,
+               _mm256_add_epi32(_mm256_xor_si256(magnitude, sign), origin));
     }
 #endif
     (void)rare;
-    for (; i < s.n; i++) {
+    for (; i < stream.n; i++) {
         unsigned token = entries[i] >> ENTRY_TOKEN_SHIFT & (MAX_TOKENS - 1);
         unsigned raw = raw_digits(token, kept);
         uint64_t magnitude = least_magnitude(token, kept) | peek_long_bits(digits, position, raw);
         position += raw;
-        set(s, i, (magnitude ^ (0 - (uint64_t)(token & 1))) + (uint64_t)centre);
+        set(stream, i, (magnitude ^ (0 - (uint64_t)(token & 1))) + (uint64_t)centre);
     }
     return position;
 }

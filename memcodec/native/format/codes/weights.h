@@ -46,16 +46,16 @@ INLINE bool any_states(const uint16_t *states, unsigned tokens) {
 
 /* Exponential Golomb: as many zeros as x / 2^order + 1 has digits after its leading one, a one,
    those digits, and the low `order` bits of x. */
-static void put_golomb(bit_writer *b, unsigned x, unsigned order) {
+static void put_golomb(bit_writer *packer, unsigned x, unsigned order) {
     unsigned head = (x >> order) + 1, digits = bit_length(head) - 1;
-    put_bits(b, (2 * low_bits(head, digits) + 1) << digits, 2 * digits + 1);
-    put_bits(b, low_bits(x, order), order);
+    put_bits(packer, (2 * low_bits(head, digits) + 1) << digits, 2 * digits + 1);
+    put_bits(packer, low_bits(x, order), order);
 }
 
-INLINE unsigned get_golomb(reader *r, size_t *position, unsigned order) {
-    uint64_t bits = peek_bits(r->at, *position);
+INLINE unsigned get_golomb(reader *source, size_t *position, unsigned order) {
+    uint64_t bits = peek_bits(source->at, *position);
     unsigned digits = trailing_zeros(bits | 1 << 11);
-    require(r, digits < 11);
+    require(source, digits < 11);
     uint64_t head = low_bits(bits >> (digits + 1), digits) | (uint64_t)1 << digits;
     *position += 2 * digits + 1 + order;
     return (unsigned)((head - 1) << order | low_bits(bits >> (2 * digits + 1), order));
@@ -67,17 +67,17 @@ INLINE unsigned order_after(unsigned weight) {
 
 /* The positive tokens, then the negative: how many, then each weight's change from the last, with
    a run length after a zero. */
-static void put_weights(bit_writer *b, const uint8_t *weights, unsigned tokens) {
+static void put_weights(bit_writer *packer, const uint8_t *weights, unsigned tokens) {
     for (unsigned sign = 0; sign < 2; sign++) {
         unsigned marks = tokens / 2, last = sign ? weights[0] : 8;
         while (marks && !weights[2 * marks - 2 + sign]) marks--;
-        put_golomb(b, marks, 3);
+        put_golomb(packer, marks, 3);
         for (unsigned mark = 0; mark < marks; mark++) {
             unsigned weight = weights[2 * mark + sign], run = 0;
-            put_golomb(b, (unsigned)zigzag((int)weight - (int)last), order_after(last));
+            put_golomb(packer, (unsigned)zigzag((int)weight - (int)last), order_after(last));
             if (!(last = weight)) {
                 while (!weights[2 * (mark + 1) + sign]) run++, mark++;
-                put_golomb(b, run, 0);
+                put_golomb(packer, run, 0);
                 last = 1;
             }
         }
@@ -85,24 +85,25 @@ static void put_weights(bit_writer *b, const uint8_t *weights, unsigned tokens) 
 }
 
 /* Fills MAX_TOKENS weights, and returns a number of tokens that covers those in use. */
-static unsigned get_weights(reader *r, size_t *position, unsigned most_tokens, uint8_t *weights) {
+static unsigned get_weights(reader *source, size_t *position, unsigned most_tokens,
+                            uint8_t *weights) {
     unsigned tokens = 0;
     memset(weights, 0, MAX_TOKENS);
     for (unsigned sign = 0; sign < 2; sign++) {
-        unsigned marks = get_golomb(r, position, 3), last = sign ? weights[0] : 8;
-        require(r, 2 * marks <= most_tokens);
+        unsigned marks = get_golomb(source, position, 3), last = sign ? weights[0] : 8;
+        require(source, 2 * marks <= most_tokens);
         tokens = MAX(tokens, 2 * marks);
         for (unsigned mark = 0; mark < marks; mark++) {
-            last += (unsigned)unzigzag(get_golomb(r, position, order_after(last)));
-            require(r, last <= MAX_WEIGHT);
+            last += (unsigned)unzigzag(get_golomb(source, position, order_after(last)));
+            require(source, last <= MAX_WEIGHT);
             weights[2 * mark + sign] = (uint8_t)last;
             if (!last) {
-                mark += get_golomb(r, position, 0);
-                require(r, mark < marks);
+                mark += get_golomb(source, position, 0);
+                require(source, mark < marks);
                 last = 1;
             }
         }
-        require_bits(r, *position);
+        require_bits(source, *position);
     }
     return tokens;
 }

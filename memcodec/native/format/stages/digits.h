@@ -13,8 +13,8 @@ enum { PAIRED_TENS = 280 };
 
 typedef struct {
     int tens;
-    double start;      /* the double nearest to the decade's least value */
-    mc_pair step;      /* 10^tens */
+    double start; /* the double nearest to the decade's least value */
+    mc_pair step; /* 10^tens */
     double inverse;
     bool rounds_right; /* whether multiples of the step are always correctly rounded */
 } decade;
@@ -115,16 +115,17 @@ INLINE uint64_t bits_of_magnitude(const numbering *order, uint64_t magnitude, me
     return float_bits(halfway ? mc_nearest_float((mc_decimal){mantissa, in->tens}) : (float)x);
 }
 
-static void restore_numbered(ints k, const numbering *order, values out) {
+static void restore_numbered(ints integers, const numbering *order, values out) {
     const int64_t most = (int64_t)order->most;
-    FOR_WIDTH(k, FOR_ITEM(out, {
-                  const word *restrict x = k.at;
+    FOR_WIDTH(integers, FOR_ITEM(out, {
+                  const word *restrict x = integers.at;
                   const uitem *listed = order->listed, sign = (uitem) ~((uitem)-1 >> 1);
                   uitem *restrict bits = out.at;
                   if (listed)
-                      for (size_t i = 0; i < k.n; i++) bits[i] = listed[CLAMP(x[i], ~most, most)];
+                      for (size_t i = 0; i < integers.n; i++)
+                          bits[i] = listed[CLAMP(x[i], ~most, most)];
                   else
-                      for (size_t i = 0; i < k.n; i++) {
+                      for (size_t i = 0; i < integers.n; i++) {
                           int64_t magnitude = MIN(x[i] < 0 ? ~x[i] : x[i], most);
                           bits[i] = magnitude ? (uitem)bits_of_magnitude(order, (uint64_t)magnitude,
                                                                          out.type)
@@ -173,22 +174,24 @@ static ints number_floats(arena *memory, values floats, numbering *order) {
                bits_of_magnitude(order, most_finite, floats.type) == infinity_bits(floats))
             most_finite--;
     }
-    ints k = take_ints(memory, floats.n, order->most >= INT32_MAX);
+    ints integers = take_ints(memory, floats.n, order->most >= INT32_MAX);
     const numbering fixed = *order; /* a copy, which no store can change */
     for (size_t start = 0; start < floats.n; start += BATCH) {
         double room[BATCH];
-        ints part = part_of(k, start, MIN(BATCH, floats.n - start));
+        ints part = part_of(integers, start, MIN(BATCH, floats.n - start));
         const double *x = as_doubles(values_part(floats, start, part.n), room);
         for (size_t i = 0; i < part.n; i++) {
             double size = fabs(x[i]);
-            uint64_t magnitude = size > 0 && size <= most ? number_of(&fixed, size) - fixed.least + 1
-                                 : size == 0              ? 0
-                                                          : UINT64_MAX;
+            uint64_t magnitude = size > 0 && size <= most
+                                     ? number_of(&fixed, size) - fixed.least + 1
+                                 : size == 0 ? 0
+                                             : UINT64_MAX;
             uint64_t sign = (uint64_t)((int64_t)double_bits(x[i]) >> 63);
-            set(part, i, magnitude <= most_finite ? magnitude ^ sign : (uint64_t)off_grid(k));
+            set(part, i,
+                magnitude <= most_finite ? magnitude ^ sign : (uint64_t)off_grid(integers));
         }
     }
-    return k;
+    return integers;
 }
 
 /* An integer of up to so many digits is its own number, and each digit dropped adds a decade of
@@ -209,13 +212,13 @@ static void number_integers(values integers, const numbering *order, ints k) {
     }
 }
 
-static void restore_numbered_integers(ints k, const numbering *order, values out) {
+static void restore_numbered_integers(ints integers, const numbering *order, values out) {
     enum { MOST_DROPPED = 19 }; /* 10^19 is the last power of ten under 2^64 */
-    for (size_t i = 0; i < k.n; i++) {
-        bool negative = mc_is_signed(out.type) && get(k, i) < 0;
-        uint64_t number = negative ? 0 - (uint64_t)get(k, i) : (uint64_t)get(k, i);
-        uint64_t dropped = (MAX(number, order->least_mantissa) - order->least_mantissa) /
-                           order->per_decade;
+    for (size_t i = 0; i < integers.n; i++) {
+        bool negative = mc_is_signed(out.type) && get(integers, i) < 0;
+        uint64_t number = negative ? 0 - (uint64_t)get(integers, i) : (uint64_t)get(integers, i);
+        uint64_t dropped =
+            (MAX(number, order->least_mantissa) - order->least_mantissa) / order->per_decade;
         dropped = MIN(dropped, MOST_DROPPED);
         uint64_t magnitude = (number - dropped * order->per_decade) * ten_to((unsigned)dropped);
         set_item(out, i, negative ? 0 - magnitude : magnitude);

@@ -9,15 +9,15 @@ typedef struct {
     memcodec_type type;
 } values;
 
-INLINE bool is_float(values v) { return mc_is_float(v.type); }
-INLINE size_t item_size(values v) { return mc_type_size(v.type); }
+INLINE bool is_float(values items) { return mc_is_float(items.type); }
+INLINE size_t item_size(values items) { return mc_type_size(items.type); }
 
-INLINE values values_part(values v, size_t start, size_t n) {
-    return (values){(uint8_t *)v.at + start * item_size(v), n, v.type};
+INLINE values values_part(values items, size_t start, size_t n) {
+    return (values){(uint8_t *)items.at + start * item_size(items), n, items.type};
 }
 
-INLINE values take_values(arena *a, size_t n, memcodec_type type) {
-    return (values){take_bytes(a, n * mc_type_size(type)), n, type};
+INLINE values take_values(arena *memory, size_t n, memcodec_type type) {
+    return (values){take_bytes(memory, n * mc_type_size(type)), n, type};
 }
 
 /* Compiles the body for each size of item, with `item` and `uitem` as integer types of that size.
@@ -38,13 +38,13 @@ INLINE values take_values(arena *a, size_t n, memcodec_type type) {
     }
 
 /* An item's bits, with its top bit extended. */
-INLINE int64_t get_item(values v, size_t i) {
-    FOR_ITEM(v, return ((item *)v.at)[i];)
+INLINE int64_t get_item(values items, size_t i) {
+    FOR_ITEM(items, return ((item *)items.at)[i];)
     return 0;
 }
 
-INLINE void set_item(values v, size_t i, uint64_t bits) {
-    FOR_ITEM(v, ((uitem *)v.at)[i] = (uitem)bits;)
+INLINE void set_item(values items, size_t i, uint64_t bits) {
+    FOR_ITEM(items, ((uitem *)items.at)[i] = (uitem)bits;)
 }
 
 INLINE unsigned mantissa_bits(values floats) {
@@ -75,19 +75,19 @@ static uint16_t double_to_half(double x) {
 }
 
 /* A half's infinities read as NaN. */
-INLINE double get_float(values v, size_t i) {
-    return v.type == MEMCODEC_FLOAT64   ? ((double *)v.at)[i]
-           : v.type == MEMCODEC_FLOAT32 ? ((float *)v.at)[i]
-                                 : half_to_double(((uint16_t *)v.at)[i]);
+INLINE double get_float(values items, size_t i) {
+    return items.type == MEMCODEC_FLOAT64   ? ((double *)items.at)[i]
+           : items.type == MEMCODEC_FLOAT32 ? ((float *)items.at)[i]
+                                            : half_to_double(((uint16_t *)items.at)[i]);
 }
 
 /* The floats as doubles: themselves, or a copy in `room`. */
-static const double *as_doubles(values v, double *restrict room) {
-    if (v.type == MEMCODEC_FLOAT64) return v.at;
-    if (v.type == MEMCODEC_FLOAT32)
-        for (size_t i = 0; i < v.n; i++) room[i] = ((float *)v.at)[i];
+static const double *as_doubles(values items, double *restrict room) {
+    if (items.type == MEMCODEC_FLOAT64) return items.at;
+    if (items.type == MEMCODEC_FLOAT32)
+        for (size_t i = 0; i < items.n; i++) room[i] = ((float *)items.at)[i];
     else
-        for (size_t i = 0; i < v.n; i++) room[i] = half_to_double(((uint16_t *)v.at)[i]);
+        for (size_t i = 0; i < items.n; i++) room[i] = half_to_double(((uint16_t *)items.at)[i]);
     return room;
 }
 
@@ -104,11 +104,12 @@ typedef struct {
     uint64_t magnitude, most;
 } whole;
 
-INLINE whole get_whole(values v, size_t i) {
-    uint64_t bits = (uint64_t)get_item(v, i), mask = ~(uint64_t)0 >> (64 - 8 * item_size(v));
-    bool negative = mc_is_signed(v.type) && bits >> 63;
+INLINE whole get_whole(values items, size_t i) {
+    uint64_t bits = (uint64_t)get_item(items, i),
+             mask = ~(uint64_t)0 >> (64 - 8 * item_size(items));
+    bool negative = mc_is_signed(items.type) && bits >> 63;
     return (whole){negative, negative ? 0 - bits : bits & mask,
-                   (mask >> mc_is_signed(v.type)) + negative};
+                   (mask >> mc_is_signed(items.type)) + negative};
 }
 
 enum { BATCH = 1024 }; /* values that go through several passes while they are in the cache */
@@ -121,4 +122,4 @@ INLINE double multiple(double k, double step, double rest) { return fma(k, step,
 #define LARGEST_MULTIPLE 0x1p50
 
 /* What a value with no multiple in the stream's width is given: the least integer. */
-INLINE int64_t off_grid(ints k) { return k.wide ? INT64_MIN : INT32_MIN; }
+INLINE int64_t off_grid(ints integers) { return integers.wide ? INT64_MIN : INT32_MIN; }

@@ -11,14 +11,16 @@ typedef struct exceptions {
 } exceptions;
 
 /* The runs of nonzero flags, of which there are `count`. */
-static exceptions gather_exceptions(arena *a, values v, const uint8_t *flags, size_t count) {
-    exceptions e = {take_ints(a, count, false), take_ints(a, count, false),
-                    take_ints(a, count, item_size(v) == 8), 0};
+static exceptions gather_exceptions(arena *memory, values items, const uint8_t *flags,
+                                    size_t count) {
+    exceptions e = {take_ints(memory, count, false), take_ints(memory, count, false),
+                    take_ints(memory, count, item_size(items) == 8), 0};
     size_t runs = 0;
     for (size_t i = 0, found = 0; found < count; runs++) {
-        size_t start = (size_t)((const uint8_t *)memchr(flags + i, 1, v.n - i) - flags);
+        size_t start = (size_t)((const uint8_t *)memchr(flags + i, 1, items.n - i) - flags);
         set(e.gaps, runs, start - i);
-        for (i = start; i < v.n && flags[i]; i++) set(e.bits, found++, (uint64_t)get_item(v, i));
+        for (i = start; i < items.n && flags[i]; i++)
+            set(e.bits, found++, (uint64_t)get_item(items, i));
         set(e.lengths, runs, i - start);
     }
     e.gaps.n = e.lengths.n = runs;
@@ -26,53 +28,55 @@ static exceptions gather_exceptions(arena *a, values v, const uint8_t *flags, si
 }
 
 /* Takes the exceptions' places out of a stream. */
-static ints close_holes(ints s, const exceptions *e) {
+static ints close_holes(ints stream, const exceptions *runs) {
     size_t from = 0, to = 0;
-    for (size_t run = 0; run <= e->gaps.n; run++) {
-        size_t gap = run < e->gaps.n ? (size_t)get(e->gaps, run) : s.n - from;
-        memmove(part_of(s, to, 0).at, part_of(s, from, 0).at, gap * word_size(s));
-        to += gap, from += gap + (run < e->gaps.n ? (size_t)get(e->lengths, run) : 0);
+    for (size_t run = 0; run <= runs->gaps.n; run++) {
+        size_t gap = run < runs->gaps.n ? (size_t)get(runs->gaps, run) : stream.n - from;
+        memmove(part_of(stream, to, 0).at, part_of(stream, from, 0).at, gap * word_size(stream));
+        to += gap, from += gap + (run < runs->gaps.n ? (size_t)get(runs->lengths, run) : 0);
     }
-    return part_of(s, 0, to);
+    return part_of(stream, 0, to);
 }
 
-/* In a grid the places stay, so that neighbours keep their lags, and repeat the value before. */
-static void fill_holes(ints s, const exceptions *e) {
-    for (size_t run = 0, at = 0; run < e->gaps.n; run++) {
-        size_t length = (size_t)get(e->lengths, run);
-        at += (size_t)get(e->gaps, run);
-        fill(part_of(s, at, length), at ? get(s, at - 1) : length < s.n ? get(s, length) : 0);
+/* In a field the places stay, so that neighbours keep their lags, and repeat the value before. */
+static void fill_holes(ints stream, const exceptions *runs) {
+    for (size_t run = 0, at = 0; run < runs->gaps.n; run++) {
+        size_t length = (size_t)get(runs->lengths, run);
+        at += (size_t)get(runs->gaps, run);
+        fill(part_of(stream, at, length), at                  ? get(stream, at - 1)
+                                          : length < stream.n ? get(stream, length)
+                                                              : 0);
         at += length;
     }
 }
 
-static exceptions read_exceptions(reader *r, values v) {
+static exceptions read_exceptions(reader *source, values items) {
     exceptions e;
-    size_t runs = get_count(r, 1, v.n);
-    e.gaps = read_new_stream(r, runs, false);
-    e.lengths = read_new_stream(r, runs, false);
+    size_t runs = get_count(source, 1, items.n);
+    e.gaps = read_new_stream(source, runs, false);
+    e.lengths = read_new_stream(source, runs, false);
     uint64_t gaps = 0, count = 0;
     for (size_t run = 0; run < runs; run++)
         gaps += (uint32_t)get(e.gaps, run), count += (uint32_t)get(e.lengths, run);
-    require(r, gaps + count <= v.n);
-    e.after = v.n - (size_t)(gaps + count);
-    e.bits = read_new_stream(r, (size_t)count, item_size(v) == 8);
+    require(source, gaps + count <= items.n);
+    e.after = items.n - (size_t)(gaps + count);
+    e.bits = read_new_stream(source, (size_t)count, item_size(items) == 8);
     return e;
 }
 
 /* If the holes were `closed`, the ordinary values stand at the end of v, and are moved apart. */
-static void put_back(const exceptions *e, bool closed, values v) {
+static void put_back(const exceptions *runs, bool closed, values items) {
     size_t at = 0, done = 0;
-    for (size_t run = 0; run < e->gaps.n; run++) {
-        size_t gap = (size_t)get(e->gaps, run), length = (size_t)get(e->lengths, run);
+    for (size_t run = 0; run < runs->gaps.n; run++) {
+        size_t gap = (size_t)get(runs->gaps, run), length = (size_t)get(runs->lengths, run);
         if (closed)
-            memmove(values_part(v, at, 0).at, values_part(v, at + e->bits.n - done, 0).at,
-                    gap * item_size(v));
+            memmove(values_part(items, at, 0).at,
+                    values_part(items, at + runs->bits.n - done, 0).at, gap * item_size(items));
         at += gap;
         FOR_ITEM(
-            v, for (size_t i = 0; i < length; i++) {
-                uitem bits = (uitem)get(e->bits, done + i);
-                ((uitem *)v.at)[at + i] = v.type == MEMCODEC_BOOL ? bits != 0 : bits;
+            items, for (size_t i = 0; i < length; i++) {
+                uitem bits = (uitem)get(runs->bits, done + i);
+                ((uitem *)items.at)[at + i] = items.type == MEMCODEC_BOOL ? bits != 0 : bits;
             })
         at += length, done += length;
     }

@@ -10,13 +10,13 @@ typedef struct {
 } lattice;
 
 /* Any quotient decodes rightly, as the remainder makes up the rest; these are the floors. */
-static void divide(ints s, lattice l, ints quotients, ints remainders) {
-    double inverse = 1.0 / (double)l.divisor;
-    if (!s.wide) {
-        const uint32_t *restrict x = s.at, divisor = (uint32_t)l.divisor,
-                                 offset = (uint32_t)l.offset;
+static void divide(ints stream, lattice spacing, ints quotients, ints remainders) {
+    double inverse = 1.0 / (double)spacing.divisor;
+    if (!stream.wide) {
+        const uint32_t *restrict x = stream.at, divisor = (uint32_t)spacing.divisor,
+                                 offset = (uint32_t)spacing.offset;
         uint32_t *restrict q = quotients.at, *restrict r = remainders.at;
-        for (size_t i = 0; i < s.n; i++) {
+        for (size_t i = 0; i < stream.n; i++) {
             /* The half keeps the product 2^-32 of itself from a whole number: far over its error.
              */
             int32_t shifted = (int32_t)(x[i] - offset);
@@ -25,11 +25,11 @@ static void divide(ints s, lattice l, ints quotients, ints remainders) {
         }
         return;
     }
-    const uint64_t *restrict x = s.at, divisor = (uint64_t)l.divisor;
+    const uint64_t *restrict x = stream.at, divisor = (uint64_t)spacing.divisor;
     uint64_t *restrict q = quotients.at, *restrict r = remainders.at;
     bool power = count_ones(divisor) == 1;
-    for (size_t i = 0; i < s.n; i++) {
-        int64_t shifted = (int64_t)(x[i] - (uint64_t)l.offset);
+    for (size_t i = 0; i < stream.n; i++) {
+        int64_t shifted = (int64_t)(x[i] - (uint64_t)spacing.offset);
         if (power) {
             q[i] = (uint64_t)(shifted >> trailing_zeros(divisor));
         } else { /* two rounds in floating point are several times quicker than one division */
@@ -42,9 +42,9 @@ static void divide(ints s, lattice l, ints quotients, ints remainders) {
 }
 
 /* The caller goes on to write the quotients and the remainders as streams. */
-static void write_lattice(writer *w, lattice l) {
-    put_byte(w, TAG_LATTICE);
-    put_varint(w, (uint64_t)l.divisor);
+static void write_lattice(writer *sink, lattice spacing) {
+    put_byte(sink, TAG_LATTICE);
+    put_varint(sink, (uint64_t)spacing.divisor);
 }
 
 /* The quotients may be narrower than x. */
@@ -64,27 +64,29 @@ static void add_multiples(ints quotients, uint64_t divisor, ints x) {
 }
 
 /* Narrow quotients are not widened, and fixed remainders are unpacked a part at a time. */
-static void pour_lattice(reader *r, outlet *o) {
-    ints s = o->s;
-    uint64_t divisor = get_varint(r), offset = 0;
-    note(r, divisor, 0);
-    unsigned depth = r->depth;
-    bool narrow = s.wide && enter_if(r, TAG_NARROW);
-    if (narrow) offset = (uint64_t)get_signed(r) * divisor;
-    ints quotients = read_new_stream(r, s.n, s.wide && !narrow), remainders = {0};
-    r->depth = depth;
+static void pour_lattice(reader *source, outlet *spout) {
+    ints stream = spout->s;
+    uint64_t divisor = get_varint(source), offset = 0;
+    note(source, divisor, 0);
+    unsigned depth = source->depth;
+    bool narrow = stream.wide && enter_if(source, TAG_NARROW);
+    if (narrow) offset = (uint64_t)get_signed(source) * divisor;
+    ints quotients = read_new_stream(source, stream.n, stream.wide && !narrow), remainders = {0};
+    source->depth = depth;
     fixed packed = {0};
-    if (enter_if(r, TAG_FIXED)) packed = get_fixed(r, s.n, s.wide);
-    else remainders = read_new_stream(r, s.n, s.wide);
-    r->depth = depth;
+    if (enter_if(source, TAG_FIXED)) packed = get_fixed(source, stream.n, stream.wide);
+    else remainders = read_new_stream(source, stream.n, stream.wide);
+    source->depth = depth;
     packed.origin = (int64_t)((uint64_t)packed.origin + offset);
-    for (size_t done = 0; done < s.n; done += PART) {
-        ints part = next_part(o, done);
+    for (size_t done = 0; done < stream.n; done += PART) {
+        ints part = next_part(spout, done);
         if (remainders.n) convert(part_of(remainders, done, part.n), (int64_t)offset, part);
         else unpack_fixed(&packed, done, part);
         add_multiples(part_of(quotients, done, part.n), divisor, part);
-        hand_over(o, part);
+        hand_over(spout, part);
     }
 }
 
-static void read_lattice(reader *r, ints s) { pour_lattice(r, &(outlet){s, NULL}); }
+static void read_lattice(reader *source, ints stream) {
+    pour_lattice(source, &(outlet){stream, NULL});
+}

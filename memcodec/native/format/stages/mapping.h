@@ -24,9 +24,9 @@ typedef struct {
 INLINE mapping exact_mapping(unsigned zeros) { return (mapping){MAP_EXACT, zeros, 0, 0, 1}; }
 
 INLINE mapping grid_mapping(const mc_grid *grid) {
-    mapping m = {MAP_GRID, 0, grid->step, grid->step_rest, grid->whole_step};
-    if (grid->digits) m.order = new_numbering(grid->digits);
-    return m;
+    mapping map = {MAP_GRID, 0, grid->step, grid->step_rest, grid->whole_step};
+    if (grid->digits) map.order = new_numbering(grid->digits);
+    return map;
 }
 
 /* A multiple of this step comes out as the correctly rounded k / 10^decimals: that lies at least
@@ -51,18 +51,18 @@ INLINE double nearest_multiple(double x, double inverse, double step, double res
 }
 
 /* Returns whether every value has a multiple. */
-static bool quantise(const double *x, const mapping *m, ints k) {
-    double inverse = 1 / m->step, limit = k.wide ? LARGEST_MULTIPLE : INT32_MAX;
+static bool quantise(const double *x, const mapping *map, ints integers) {
+    double inverse = 1 / map->step, limit = integers.wide ? LARGEST_MULTIPLE : INT32_MAX;
     bool all = true;
     size_t i = 0;
 #if VECTOR
     /* If the step is exactly one over a whole number, a fused multiply-add rounds in one go, and
        leaves the multiple in the low bits of the sum. */
     double whole = (inverse + ROUNDER) - ROUNDER;
-    if (!k.wide && fabs(fma(m->rest, whole, fma(m->step, whole, -1))) < 0x1p-102) {
+    if (!integers.wide && fabs(fma(map->rest, whole, fma(map->step, whole, -1))) < 0x1p-102) {
         const __m256d factor = _mm256_set1_pd(whole), rounder = _mm256_set1_pd(ROUNDER);
         v8 misfit = ALL8(0);
-        for (; i + 8 <= k.n; i += 8) {
+        for (; i + 8 <= integers.n; i += 8) {
             __m256 first =
                 _mm256_castpd_ps(_mm256_fmadd_pd(_mm256_loadu_pd(x + i), factor, rounder));
             __m256 second =
@@ -73,14 +73,14 @@ static bool quantise(const double *x, const mapping *m, ints k) {
                                          ALL8(double_bits(ROUNDER) >> 32));
             low = _mm256_blendv_epi8(ALL8(INT32_MIN), low, fits);
             misfit = _mm256_min_epi32(misfit, low);
-            STORE8((int32_t *)k.at + i, _mm256_permute4x64_epi64(low, 0xd8));
+            STORE8((int32_t *)integers.at + i, _mm256_permute4x64_epi64(low, 0xd8));
         }
         all = !lanes_of(_mm256_cmpeq_epi32(misfit, ALL8(INT32_MIN)));
     }
-    const __m256d sign = _mm256_set1_pd(-0.0), step = _mm256_set1_pd(m->step),
-                  rest = _mm256_set1_pd(m->rest);
+    const __m256d sign = _mm256_set1_pd(-0.0), step = _mm256_set1_pd(map->step),
+                  rest = _mm256_set1_pd(map->rest);
     __m128i least = _mm_setzero_si128();
-    for (; !k.wide && i + 4 <= k.n; i += 4) {
+    for (; !integers.wide && i + 4 <= integers.n; i += 4) {
         __m256d value = _mm256_loadu_pd(x + i), t = _mm256_mul_pd(value, _mm256_set1_pd(inverse));
         __m256d half = _mm256_add_pd(_mm256_floor_pd(t), _mm256_set1_pd(0.5));
         __m256d beyond = _mm256_fnmadd_pd(half, rest, _mm256_fnmadd_pd(half, step, value));
@@ -89,15 +89,15 @@ static bool quantise(const double *x, const mapping *m, ints k) {
         __m256d nudge =
             _mm256_or_pd(_mm256_and_pd(sign, beyond), _mm256_and_pd(clear, _mm256_set1_pd(0.25)));
         __m128i four = _mm256_cvtpd_epi32(_mm256_add_pd(half, nudge)); /* the least, if too large */
-        _mm_storeu_si128((__m128i *)((int32_t *)k.at + i), four);
+        _mm_storeu_si128((__m128i *)((int32_t *)integers.at + i), four);
         least = _mm_min_epi32(least, four);
     }
     all &= !_mm_movemask_epi8(_mm_cmpeq_epi32(least, _mm_set1_epi32(INT32_MIN)));
 #endif
-    for (; i < k.n; i++) {
-        double nearest = nearest_multiple(x[i], inverse, m->step, m->rest);
+    for (; i < integers.n; i++) {
+        double nearest = nearest_multiple(x[i], inverse, map->step, map->rest);
         bool fits = fabs(nearest) <= limit;
-        set(k, i, (uint64_t)(fits ? (int64_t)nearest : off_grid(k)));
+        set(integers, i, (uint64_t)(fits ? (int64_t)nearest : off_grid(integers)));
         all &= fits;
     }
     return all;
@@ -110,43 +110,43 @@ INLINE int64_t ordered_bits(int64_t bits, values floats, unsigned zeros) {
 }
 
 /* MAP_EXACT. The stream is wide enough. */
-static void map_exactly(values v, unsigned zeros, ints k) {
-    bool is_signed = mc_is_signed(v.type);
-    FOR_WIDTH(k, FOR_ITEM(v, {
-                  const item *restrict x = v.at;
-                  word *restrict out = k.at;
+static void map_exactly(values items, unsigned zeros, ints integers) {
+    bool is_signed = mc_is_signed(items.type);
+    FOR_WIDTH(integers, FOR_ITEM(items, {
+                  const item *restrict x = items.at;
+                  word *restrict out = integers.at;
                   const item magnitude = (item)((uitem)-1 >> 1);
-                  if (is_float(v))
-                      for (size_t i = 0; i < v.n; i++)
+                  if (is_float(items))
+                      for (size_t i = 0; i < items.n; i++)
                           out[i] =
                               (word)((x[i] & magnitude) >> zeros ^ x[i] >> (8 * sizeof(item) - 1));
-                  else if (v.type == MEMCODEC_BOOL)
-                      for (size_t i = 0; i < v.n; i++) out[i] = x[i] != 0;
+                  else if (items.type == MEMCODEC_BOOL)
+                      for (size_t i = 0; i < items.n; i++) out[i] = x[i] != 0;
                   else if (is_signed)
-                      for (size_t i = 0; i < v.n; i++) out[i] = (word)x[i];
+                      for (size_t i = 0; i < items.n; i++) out[i] = (word)x[i];
                   else
-                      for (size_t i = 0; i < v.n; i++) out[i] = (word)(uitem)x[i];
+                      for (size_t i = 0; i < items.n; i++) out[i] = (word)(uitem)x[i];
               }));
 }
 
 /* Integers to their nearest multiples, ties to even. One whose multiple is outside its dtype is
    given the least integer. The stream is wide. */
-static void quantise_whole(values v, uint64_t step, ints k) {
-    for (size_t i = 0; i < v.n; i++) {
-        whole x = get_whole(v, i);
+static void quantise_whole(values items, uint64_t step, ints integers) {
+    for (size_t i = 0; i < items.n; i++) {
+        whole x = get_whole(items, i);
         uint64_t q = x.magnitude / step, rest = x.magnitude % step;
         q += 2 * rest + (q & 1) > step;
         bool fits = q * step <= x.most && (q * step >= x.magnitude - rest); /* else it wrapped */
-        set(k, i, !fits ? (uint64_t)INT64_MIN : x.negative ? 0 - q : q);
+        set(integers, i, !fits ? (uint64_t)INT64_MIN : x.negative ? 0 - q : q);
     }
 }
 
 /* To significant digits. It fills in the mapping's numbering. */
-static ints number_values(arena *a, values v, mapping *m) {
-    if (is_float(v)) return number_floats(a, v, &m->order);
-    ints k = take_ints(a, v.n, true);
-    number_integers(v, &m->order, k);
-    return k;
+static ints number_values(arena *memory, values items, mapping *map) {
+    if (is_float(items)) return number_floats(memory, items, &map->order);
+    ints integers = take_ints(memory, items.n, true);
+    number_integers(items, &map->order, integers);
+    return integers;
 }
 
 /* (double)k, in a form that vectorises: each half is put in the mantissa of a large power of two,
@@ -157,40 +157,41 @@ INLINE double wide_to_double(int64_t k) {
     return (high - (0x1p84 + 0x1p63 + 0x1p52)) + low;
 }
 
-static void restore_multiples(ints k, const mapping *m, values v) {
-    double step = m->step, rest = m->rest;
-    FOR_WIDTH(k, {
-        const word *restrict x = k.at;
-        double *restrict doubles = v.at;
-        float *restrict floats = v.at;
-        uint16_t *restrict halves = v.at;
-        if (v.type == MEMCODEC_FLOAT64 && k.wide && VECTOR)
-            for (size_t i = 0; i < k.n; i++)
+static void restore_multiples(ints integers, const mapping *map, values items) {
+    double step = map->step, rest = map->rest;
+    FOR_WIDTH(integers, {
+        const word *restrict x = integers.at;
+        double *restrict doubles = items.at;
+        float *restrict floats = items.at;
+        uint16_t *restrict halves = items.at;
+        if (items.type == MEMCODEC_FLOAT64 && integers.wide && VECTOR)
+            for (size_t i = 0; i < integers.n; i++)
                 doubles[i] = multiple(wide_to_double(x[i]), step, rest);
-        else if (v.type == MEMCODEC_FLOAT64)
-            for (size_t i = 0; i < k.n; i++) doubles[i] = multiple((double)x[i], step, rest);
-        else if (v.type == MEMCODEC_FLOAT32)
-            for (size_t i = 0; i < k.n; i++) floats[i] = (float)multiple((double)x[i], step, rest);
+        else if (items.type == MEMCODEC_FLOAT64)
+            for (size_t i = 0; i < integers.n; i++) doubles[i] = multiple((double)x[i], step, rest);
+        else if (items.type == MEMCODEC_FLOAT32)
+            for (size_t i = 0; i < integers.n; i++)
+                floats[i] = (float)multiple((double)x[i], step, rest);
         else
-            for (size_t i = 0; i < k.n; i++)
+            for (size_t i = 0; i < integers.n; i++)
                 halves[i] = double_to_half(multiple((double)x[i], step, rest));
     });
 }
 
 /* `accumulate` and `restore` in one pass, for narrow steps and float64, so that the sums are made
    while the stores wait. Returns how many values it did, and moves `last` on. */
-static size_t restore_sums(ints steps, int64_t *last, const mapping *m, values v) {
+static size_t restore_sums(ints steps, int64_t *last, const mapping *map, values items) {
     size_t i = 0;
 #if VECTOR
-    if (steps.wide || v.type != MEMCODEC_FLOAT64 || !m->step) return 0;
+    if (steps.wide || items.type != MEMCODEC_FLOAT64 || !map->step) return 0;
     const int32_t *d = steps.at;
-    double *out = v.at;
+    double *out = items.at;
     uint32_t sum = (uint32_t)*last;
-    for (; i < v.n && (uintptr_t)(out + i) % 32; i++)
-        out[i] = multiple((int32_t)(sum += (uint32_t)d[i]), m->step, m->rest);
-    const __m256d step = _mm256_set1_pd(m->step), rest = _mm256_set1_pd(m->rest);
+    for (; i < items.n && (uintptr_t)(out + i) % 32; i++)
+        out[i] = multiple((int32_t)(sum += (uint32_t)d[i]), map->step, map->rest);
+    const __m256d step = _mm256_set1_pd(map->step), rest = _mm256_set1_pd(map->rest);
     v8 carry = ALL8(sum);
-    for (; i + 8 <= v.n; i += 8) {
+    for (; i + 8 <= items.n; i += 8) {
         v8 sums = running_sums(LOAD8(d + i)), k = _mm256_add_epi32(sums, carry);
         carry = _mm256_add_epi32(carry, _mm256_permutevar8x32_epi32(sums, ALL8(7)));
         __m256d low = _mm256_cvtepi32_pd(_mm256_castsi256_si128(k));
@@ -200,78 +201,82 @@ static size_t restore_sums(ints steps, int64_t *last, const mapping *m, values v
     }
     *last = _mm256_cvtsi256_si32(carry);
 #else
-    (void)steps, (void)last, (void)m, (void)v;
+    (void)steps, (void)last, (void)map, (void)items;
 #endif
     return i;
 }
 
 /* The inverse of every mapping. */
-static void restore(ints k, const mapping *m, values v) {
-    if (m->order.digits) {
-        (is_float(v) ? restore_numbered : restore_numbered_integers)(k, &m->order, v);
+static void restore(ints integers, const mapping *map, values items) {
+    if (map->order.digits) {
+        (is_float(items) ? restore_numbered : restore_numbered_integers)(integers, &map->order,
+                                                                         items);
         return;
     }
-    if (is_float(v) && m->kind != MAP_EXACT) {
+    if (is_float(items) && map->kind != MAP_EXACT) {
         /* A vector store that straddles two cache lines takes twice as long. */
-        size_t head = MIN((0 - (uintptr_t)v.at) % 32 / item_size(v), v.n);
-        restore_multiples(part_of(k, 0, head), m, v);
-        restore_multiples(part_of(k, head, k.n - head), m, values_part(v, head, v.n - head));
+        size_t head = MIN((0 - (uintptr_t)items.at) % 32 / item_size(items), items.n);
+        restore_multiples(part_of(integers, 0, head), map, items);
+        restore_multiples(part_of(integers, head, integers.n - head), map,
+                          values_part(items, head, items.n - head));
         return;
     }
-    unsigned zeros = m->digits;
-    FOR_WIDTH(k, FOR_ITEM(v, {
-                  const word *restrict x = k.at;
-                  uitem *restrict out = v.at;
+    unsigned zeros = map->digits;
+    FOR_WIDTH(integers, FOR_ITEM(items, {
+                  const word *restrict x = integers.at;
+                  uitem *restrict out = items.at;
                   const uitem top = (uitem)((uitem)1 << (8 * sizeof(item) - 1)),
-                              step = (uitem)m->whole_step;
-                  if (is_float(v))
-                      for (size_t i = 0; i < k.n; i++) {
+                              step = (uitem)map->whole_step;
+                  if (is_float(items))
+                      for (size_t i = 0; i < integers.n; i++) {
                           word sign = x[i] >> (8 * sizeof(word) - 1);
                           out[i] = (uitem)((uitem)(x[i] ^ sign) << zeros | ((uitem)sign & top));
                       }
-                  else if (v.type == MEMCODEC_BOOL)
-                      for (size_t i = 0; i < k.n; i++) out[i] = x[i] != 0;
+                  else if (items.type == MEMCODEC_BOOL)
+                      for (size_t i = 0; i < integers.n; i++) out[i] = x[i] != 0;
                   else if (step == 1)
-                      for (size_t i = 0; i < k.n; i++) out[i] = (uitem)x[i];
+                      for (size_t i = 0; i < integers.n; i++) out[i] = (uitem)x[i];
                   else
-                      for (size_t i = 0; i < k.n; i++) out[i] = (uitem)((uint64_t)x[i] * step);
+                      for (size_t i = 0; i < integers.n; i++)
+                          out[i] = (uitem)((uint64_t)x[i] * step);
               }));
 }
 
 /* The fields that follow a chunk's flags. */
-static void write_mapping(writer *w, const mapping *m, values v) {
-    if (!is_float(v)) return;
-    const double step[] = {m->step, m->rest};
-    if (m->kind == MAP_SCALED) put_bytes(w, (const uint8_t *)step, sizeof step);
-    else if (m->kind != MAP_GRID) put_byte(w, m->digits);
-    else if (m->order.digits) put_varint(w, m->order.least), put_varint(w, m->order.most);
+static void write_mapping(writer *sink, const mapping *map, values items) {
+    if (!is_float(items)) return;
+    const double step[] = {map->step, map->rest};
+    if (map->kind == MAP_SCALED) put_bytes(sink, (const uint8_t *)step, sizeof step);
+    else if (map->kind != MAP_GRID) put_byte(sink, map->digits);
+    else if (map->order.digits)
+        put_varint(sink, map->order.least), put_varint(sink, map->order.most);
 }
 
-static void read_numbering(reader *r, numbering *order, values v) {
-    order->least = get_varint(r), order->most = get_varint(r);
+static void read_numbering(reader *source, numbering *order, values items) {
+    order->least = get_varint(source), order->most = get_varint(source);
     uint64_t count = count_of_numbers(order);
-    require(r, order->least < count && order->most <= count - order->least);
-    span_decades(r->arena, order, LEAST_TENS + (int)(order->least / order->per_decade),
+    require(source, order->least < count && order->most <= count - order->least);
+    span_decades(source->arena, order, LEAST_TENS + (int)(order->least / order->per_decade),
                  LEAST_TENS + (int)((order->least + order->most) / order->per_decade));
-    list_values(r->arena, order, v);
+    list_values(source->arena, order, items);
 }
 
-static mapping read_mapping(reader *r, unsigned kind, values v, const mc_grid *grid) {
+static mapping read_mapping(reader *source, unsigned kind, values items, const mc_grid *grid) {
     if (kind == MAP_GRID) {
-        require(r, mc_rounds(grid) && (v.type == grid->type || !grid->digits));
-        mapping m = grid_mapping(grid);
-        if (grid->digits && is_float(v)) read_numbering(r, &m.order, v);
-        return m;
+        require(source, mc_rounds(grid) && (items.type == grid->type || !grid->digits));
+        mapping map = grid_mapping(grid);
+        if (grid->digits && is_float(items)) read_numbering(source, &map.order, items);
+        return map;
     }
-    require(r, is_float(v) || kind == MAP_EXACT);
+    require(source, is_float(items) || kind == MAP_EXACT);
     if (kind == MAP_SCALED) {
-        const uint8_t *floats = r->at;
-        skip_bits(r, 128);
-        mapping m = scaled_mapping(bits_double(load64(floats)), bits_double(load64(floats + 8)));
-        require(r, isfinite(m.step) && isfinite(m.rest) && m.step > 0);
-        return m;
+        const uint8_t *floats = source->at;
+        skip_bits(source, 128);
+        mapping map = scaled_mapping(bits_double(load64(floats)), bits_double(load64(floats + 8)));
+        require(source, isfinite(map.step) && isfinite(map.rest) && map.step > 0);
+        return map;
     }
-    unsigned digits = is_float(v) ? get_byte(r) : 0;
-    require(r, digits <= (kind == MAP_DECIMAL ? MAX_DECIMALS : mantissa_bits(v)));
+    unsigned digits = is_float(items) ? get_byte(source) : 0;
+    require(source, digits <= (kind == MAP_DECIMAL ? MAX_DECIMALS : mantissa_bits(items)));
     return kind == MAP_DECIMAL ? decimal_mapping(digits) : exact_mapping(digits);
 }

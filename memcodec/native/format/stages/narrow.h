@@ -3,18 +3,18 @@
 
 #include "format/stream.h"
 
-static ints write_narrow(writer *w, ints s, bounds b) {
-    bool small = b.low >= INT32_MIN && b.high <= INT32_MAX;
-    int64_t offset = small ? 0 : (int64_t)((uint64_t)b.high - span_of(b) / 2);
-    put_byte(w, TAG_NARROW);
-    put_signed(w, offset);
-    ints narrow = take_ints(w->arena, s.n, false);
-    convert(s, (int64_t)(0 - (uint64_t)offset), narrow);
+static ints write_narrow(writer *sink, ints stream, bounds range) {
+    bool small = range.low >= INT32_MIN && range.high <= INT32_MAX;
+    int64_t offset = small ? 0 : (int64_t)((uint64_t)range.high - span_of(range) / 2);
+    put_byte(sink, TAG_NARROW);
+    put_signed(sink, offset);
+    ints narrow = take_ints(sink->arena, stream.n, false);
+    convert(stream, (int64_t)(0 - (uint64_t)offset), narrow);
     return narrow;
 }
 
-static void read_narrow(reader *r, ints s) {
-    require(r, s.wide);
-    int64_t offset = get_signed(r);
-    convert(read_new_stream(r, s.n, false), offset, s);
+static void read_narrow(reader *source, ints stream) {
+    require(source, stream.wide);
+    int64_t offset = get_signed(source);
+    convert(read_new_stream(source, stream.n, false), offset, stream);
 }

@@ -4,9 +4,9 @@
 #include "format/stream.h"
 
 /* The caller goes on to write the alphabet and the ranks as streams. */
-static void write_ranks(writer *w, size_t letters) {
-    put_byte(w, TAG_RANKS);
-    put_varint(w, letters);
+static void write_ranks(writer *sink, size_t letters) {
+    put_byte(sink, TAG_RANKS);
+    put_varint(sink, letters);
 }
 
 /* out[i] = table[ranks[i]], for items of `size` bytes. False if a rank is out of range. Plain
@@ -35,13 +35,13 @@ static bool look_up(const void *table, size_t letters, size_t size, ints ranks, 
     return true;
 }
 
-static ints read_alphabet(reader *r, size_t n, bool wide) {
-    return read_new_stream(r, get_count(r, 1, n), wide);
+static ints read_alphabet(reader *source, size_t n, bool wide) {
+    return read_new_stream(source, get_count(source, 1, n), wide);
 }
 
-static void read_ranks(reader *r, ints s) {
-    ints alphabet = read_alphabet(r, s.n, s.wide);
-    ints ranks = s.wide ? take_ints(r->arena, s.n, false) : s;
-    read_stream(r, ranks);
-    require(r, look_up(alphabet.at, alphabet.n, word_size(s), ranks, s.at));
+static void read_ranks(reader *source, ints stream) {
+    ints alphabet = read_alphabet(source, stream.n, stream.wide);
+    ints ranks = stream.wide ? take_ints(source->arena, stream.n, false) : stream;
+    read_stream(source, ranks);
+    require(source, look_up(alphabet.at, alphabet.n, word_size(stream), ranks, stream.at));
 }

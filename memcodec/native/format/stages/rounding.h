@@ -1,5 +1,6 @@
-/* Rounding in the decoder. Values that lie further apart than the grid's may have a pattern, such as
-   decimals, which their multiples hide. So they may be stored as they are, and rounded when read. */
+/* Rounding in the decoder. Values that lie further apart than the grid's may have a pattern, such
+   as decimals, which their multiples hide. So they may be stored as they are, and rounded when
+   read. */
 #pragma once
 
 #include "format/stages/mapping.h"
@@ -26,11 +27,12 @@ static void round_to_step(values floats, const mc_grid *grid) {
 static void round_to_digits(arena *memory, values given, const mc_grid *grid) {
     uint8_t *mark = memory->next;
     mapping numbered = grid_mapping(grid);
-    ints k = number_values(memory, given, &numbered);
+    ints integers = number_values(memory, given, &numbered);
     values rounded = take_values(memory, given.n, given.type);
-    restore(k, &numbered, rounded);
-    for (size_t i = 0; i < k.n; i++)
-        if (get(k, i) != off_grid(k)) set_item(given, i, (uint64_t)get_item(rounded, i));
+    restore(integers, &numbered, rounded);
+    for (size_t i = 0; i < integers.n; i++)
+        if (get(integers, i) != off_grid(integers))
+            set_item(given, i, (uint64_t)get_item(rounded, i));
     memory->next = mark;
 }
 

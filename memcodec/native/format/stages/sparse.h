@@ -9,49 +9,52 @@ typedef struct {
 } sparse;
 
 /* The caller goes on to write the gaps and the others as streams. */
-static sparse write_sparse(writer *w, ints s, int64_t usual) {
-    sparse p = {usual, take_ints(w->arena, s.n, false), take_ints(w->arena, s.n, s.wide)};
-    uint32_t *places = p.gaps.at;
+static sparse write_sparse(writer *sink, ints stream, int64_t usual) {
+    sparse thinned = {usual, take_ints(sink->arena, stream.n, false),
+                      take_ints(sink->arena, stream.n, stream.wide)};
+    uint32_t *places = thinned.gaps.at;
     size_t found = 0, i = 0;
 #if VECTOR
-    for (; !s.wide && i + 8 <= s.n; i += 8) {
+    for (; !stream.wide && i + 8 <= stream.n; i += 8) {
         unsigned differ =
-            255 ^ lanes_of(_mm256_cmpeq_epi32(LOAD8((int32_t *)s.at + i), ALL8(usual)));
+            255 ^ lanes_of(_mm256_cmpeq_epi32(LOAD8((int32_t *)stream.at + i), ALL8(usual)));
         found += append_places(places + found, differ, i);
     }
 #endif
-    FOR_WIDTH(s, {
-        const word *x = s.at;
-        for (; i < s.n; i++) places[found] = (uint32_t)i, found += x[i] != (word)usual;
+    FOR_WIDTH(stream, {
+        const word *x = stream.at;
+        for (; i < stream.n; i++) places[found] = (uint32_t)i, found += x[i] != (word)usual;
         for (uint32_t k = 0, next = 0; k < found; k++) {
             uint32_t place = places[k];
-            ((word *)p.others.at)[k] = x[place];
+            ((word *)thinned.others.at)[k] = x[place];
             places[k] = place - next, next = place + 1;
         }
     });
-    p.gaps.n = p.others.n = found;
-    put_byte(w, TAG_SPARSE);
-    put_signed(w, usual);
-    put_varint(w, found);
-    return p;
+    thinned.gaps.n = thinned.others.n = found;
+    put_byte(sink, TAG_SPARSE);
+    put_signed(sink, usual);
+    put_varint(sink, found);
+    return thinned;
 }
 
-static void pour_sparse(reader *r, outlet *o) {
-    int64_t usual = get_signed(r);
-    size_t found = get_count(r, 0, o->s.n), k = 0;
-    const uint32_t *gaps = read_new_stream(r, found, false).at;
-    ints others = read_new_stream(r, found, o->s.wide);
+static void pour_sparse(reader *source, outlet *spout) {
+    int64_t usual = get_signed(source);
+    size_t found = get_count(source, 0, spout->s.n), k = 0;
+    const uint32_t *gaps = read_new_stream(source, found, false).at;
+    ints others = read_new_stream(source, found, spout->s.wide);
     uint64_t next = 0;
-    for (size_t done = 0; done < o->s.n; done += PART) {
-        ints part = next_part(o, done);
+    for (size_t done = 0; done < spout->s.n; done += PART) {
+        ints part = next_part(spout, done);
         fill(part, usual);
         FOR_WIDTH(part, {
             for (; k < found && next + gaps[k] < done + part.n; k++, next++)
                 ((word *)part.at)[(next += gaps[k]) - done] = ((word *)others.at)[k];
         });
-        hand_over(o, part);
+        hand_over(spout, part);
     }
-    require(r, k == found);
+    require(source, k == found);
 }
 
-static void read_sparse(reader *r, ints s) { pour_sparse(r, &(outlet){s, NULL}); }
+static void read_sparse(reader *source, ints stream) {
+    pour_sparse(source, &(outlet){stream, NULL});
+}

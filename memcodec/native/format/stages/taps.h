@@ -1,5 +1,5 @@
 /* Linear prediction from a few (lag, weight) taps, on 32-bit values: smooth series, seasons and
-   the neighbours in a grid.
+   the neighbours in a field.
 
    Each value waits for the last, which costs a multiplication's latency a value. So a stream may
    be cut into eight segments that start afresh, and are decoded side by side. */
@@ -18,109 +18,113 @@ typedef struct {
 } taps;
 
 /* The length of each of the first seven segments; the last takes the rest. */
-INLINE size_t segment_length(const taps *t, size_t n) { return t->segmented ? n / 64 * 8 : 0; }
+INLINE size_t segment_length(const taps *filter, size_t n) {
+    return filter->segmented ? n / 64 * 8 : 0;
+}
 
-INLINE uint32_t rounding(const taps *t) { return 1u << t->shift >> 1; }
+INLINE uint32_t rounding(const taps *filter) { return 1u << filter->shift >> 1; }
 
 /* What the taps expect of value i, in 2^-shift; `past` holds the values less the origin. */
-INLINE int32_t tap_sum(const taps *t, const uint32_t *past, size_t i) {
-    uint32_t sum = rounding(t);
-    unsigned k = t->count;
-    while (k && t->lag[k - 1] > i) k--;
+INLINE int32_t tap_sum(const taps *filter, const uint32_t *past, size_t i) {
+    uint32_t sum = rounding(filter);
+    unsigned k = filter->count;
+    while (k && filter->lag[k - 1] > i) k--;
     while (k--) /* the nearest last, since it was only just stored */
-        sum += (uint32_t)t->weight[k] * past[i - t->lag[k]];
+        sum += (uint32_t)filter->weight[k] * past[i - filter->lag[k]];
     return (int32_t)sum;
 }
 
 /* sums[i] = the rounding plus the taps from `first` on, for positions start to start + n of x. */
-INLINE void sum_taps(const taps *t, unsigned first, const uint32_t *x, size_t start, size_t n,
+INLINE void sum_taps(const taps *filter, unsigned first, const uint32_t *x, size_t start, size_t n,
                      uint32_t *restrict sums) {
     size_t done = 0;
 #if VECTOR
-    if (start >= t->lag[t->count - 1]) {
-        uint32_t base = rounding(t);
-        for (unsigned k = first; k < t->count; k++)
-            base -= (uint32_t)t->weight[k] * (uint32_t)t->origin;
+    if (start >= filter->lag[filter->count - 1]) {
+        uint32_t base = rounding(filter);
+        for (unsigned k = first; k < filter->count; k++)
+            base -= (uint32_t)filter->weight[k] * (uint32_t)filter->origin;
         for (; done + 16 <= n; done += 16) {
             v8 low = ALL8(base), high = low;
-            for (unsigned k = first; k < t->count; k++) {
-                const uint32_t *from = x + start + done - t->lag[k];
-                low = _mm256_add_epi32(low, _mm256_mullo_epi32(LOAD8(from), ALL8(t->weight[k])));
-                high =
-                    _mm256_add_epi32(high, _mm256_mullo_epi32(LOAD8(from + 8), ALL8(t->weight[k])));
+            for (unsigned k = first; k < filter->count; k++) {
+                const uint32_t *from = x + start + done - filter->lag[k];
+                low =
+                    _mm256_add_epi32(low, _mm256_mullo_epi32(LOAD8(from), ALL8(filter->weight[k])));
+                high = _mm256_add_epi32(
+                    high, _mm256_mullo_epi32(LOAD8(from + 8), ALL8(filter->weight[k])));
             }
             STORE8(sums + done, low), STORE8(sums + done + 8, high);
         }
         if (done == n) return;
     }
 #endif
-    for (size_t i = done; i < n; i++) sums[i] = rounding(t);
-    for (unsigned k = first; k < t->count; k++) {
-        size_t lag = t->lag[k], from = MAX(done, lag > start ? lag - start : 0);
-        uint32_t weight = (uint32_t)t->weight[k], origin = (uint32_t)t->origin;
+    for (size_t i = done; i < n; i++) sums[i] = rounding(filter);
+    for (unsigned k = first; k < filter->count; k++) {
+        size_t lag = filter->lag[k], from = MAX(done, lag > start ? lag - start : 0);
+        uint32_t weight = (uint32_t)filter->weight[k], origin = (uint32_t)filter->origin;
         for (size_t i = from; i < n; i++) sums[i] += weight * (x[start + i - lag] - origin);
     }
 }
 
 /* What the taps miss, for positions start to start + n of the segment x. */
-static void miss_taps(const taps *t, const uint32_t *x, size_t start, size_t n,
+static void miss_taps(const taps *filter, const uint32_t *x, size_t start, size_t n,
                       uint32_t *restrict out) {
     for (size_t done = 0; done < n; done += 256) {
         size_t size = MIN(256, n - done);
-        uint32_t *sums = out + done, origin = (uint32_t)t->origin, shift = t->shift;
-        sum_taps(t, 0, x, start + done, size, sums);
+        uint32_t *sums = out + done, origin = (uint32_t)filter->origin, shift = filter->shift;
+        sum_taps(filter, 0, x, start + done, size, sums);
         for (size_t i = 0; i < size; i++)
             sums[i] = x[start + done + i] - origin - (uint32_t)((int32_t)sums[i] >> shift);
     }
 }
 
-static void put_taps(writer *w, const taps *t) {
-    put_byte(w, t->count);
-    put_byte(w, t->shift | (unsigned)t->segmented << 7);
-    put_signed(w, t->origin);
-    for (unsigned k = 0; k < t->count; k++) {
-        put_varint(w, t->lag[k] - (k ? t->lag[k - 1] : 0));
-        put_signed(w, t->weight[k]);
+static void put_taps(writer *sink, const taps *filter) {
+    put_byte(sink, filter->count);
+    put_byte(sink, filter->shift | (unsigned)filter->segmented << 7);
+    put_signed(sink, filter->origin);
+    for (unsigned k = 0; k < filter->count; k++) {
+        put_varint(sink, filter->lag[k] - (k ? filter->lag[k - 1] : 0));
+        put_signed(sink, filter->weight[k]);
     }
 }
 
-static ints write_taps(writer *w, ints s, const taps *t) {
-    put_byte(w, TAG_TAPS);
-    put_taps(w, t);
-    ints misses = take_ints(w->arena, s.n, false);
-    size_t length = segment_length(t, s.n);
+static ints write_taps(writer *sink, ints stream, const taps *filter) {
+    put_byte(sink, TAG_TAPS);
+    put_taps(sink, filter);
+    ints misses = take_ints(sink->arena, stream.n, false);
+    size_t length = segment_length(filter, stream.n);
     for (size_t segment = 0; segment < SEGMENTS; segment++) {
-        size_t start = segment * length, n = segment < SEGMENTS - 1 ? length : s.n - start;
-        miss_taps(t, (uint32_t *)s.at + start, 0, n, (uint32_t *)misses.at + start);
+        size_t start = segment * length, n = segment < SEGMENTS - 1 ? length : stream.n - start;
+        miss_taps(filter, (uint32_t *)stream.at + start, 0, n, (uint32_t *)misses.at + start);
     }
     return misses;
 }
 
-static void get_taps(reader *r, taps *t) {
-    t->count = get_byte(r);
-    unsigned byte = get_byte(r);
-    t->shift = byte & 127, t->segmented = byte >> 7;
-    require(r, t->count >= 1 && t->count <= MAX_TAPS && t->shift <= MAX_SHIFT);
-    t->origin = (int32_t)get_signed(r);
-    for (size_t k = 0, lag = 0; k < t->count; k++) {
-        t->lag[k] = (uint32_t)(lag += get_count(r, 1, MC_MAX_VALUES - lag));
-        t->weight[k] = (int32_t)get_signed(r);
+static void get_taps(reader *source, taps *filter) {
+    filter->count = get_byte(source);
+    unsigned byte = get_byte(source);
+    filter->shift = byte & 127, filter->segmented = byte >> 7;
+    require(source, filter->count >= 1 && filter->count <= MAX_TAPS && filter->shift <= MAX_SHIFT);
+    filter->origin = (int32_t)get_signed(source);
+    for (size_t k = 0, lag = 0; k < filter->count; k++) {
+        filter->lag[k] = (uint32_t)(lag += get_count(source, 1, MC_MAX_VALUES - lag));
+        filter->weight[k] = (int32_t)get_signed(source);
     }
 }
 
 /* Turns misses into values, from position `start` of the segment x to position n. The four
    nearest values stay in registers; the further taps are summed a batch at a time. */
-static void undo_taps(const taps *t, uint32_t *x, size_t start, size_t n) {
-    uint32_t near[5] = {0}, past[5] = {0}, sums[64], origin = (uint32_t)t->origin;
-    unsigned far = 0, shift = t->shift;
-    for (; far < t->count && t->lag[far] <= 4; far++) near[t->lag[far]] = (uint32_t)t->weight[far];
+static void undo_taps(const taps *filter, uint32_t *x, size_t start, size_t n) {
+    uint32_t near[5] = {0}, past[5] = {0}, sums[64], origin = (uint32_t)filter->origin;
+    unsigned far = 0, shift = filter->shift;
+    for (; far < filter->count && filter->lag[far] <= 4; far++)
+        near[filter->lag[far]] = (uint32_t)filter->weight[far];
     for (size_t lag = 1; lag <= MIN(4, start); lag++) past[lag] = x[start - lag] - origin;
-    size_t batch = far < t->count ? MIN(t->lag[far], 64) : 64;
+    size_t batch = far < filter->count ? MIN(filter->lag[far], 64) : 64;
     if (batch > 16) batch -= batch % 16;
     uint32_t a = past[1], b = past[2], c = past[3], d = past[4];
     for (; start < n; start += batch) {
         size_t size = MIN(batch, n - start);
-        sum_taps(t, far, x, start, size, sums);
+        sum_taps(filter, far, x, start, size, sums);
         for (size_t i = 0; i < size; i++) {
             uint32_t sum = sums[i] + near[4] * d + near[3] * c + near[2] * b + near[1] * a;
             d = c, c = b, b = a;
@@ -149,16 +153,17 @@ INLINE void transpose(v8 *m) {
 }
 
 /* The first `length` values of all eight segments, a segment to a lane. */
-static void undo_taps_abreast(arena *a, const taps *t, uint32_t *x, size_t length) {
-    size_t reach = t->lag[t->count - 1], room = MAX(reach, 256) / 8 * 8;
-    v8 *history = TAKE(a, v8, reach + room), *row = history + reach;
+static void undo_taps_abreast(arena *memory, const taps *filter, uint32_t *x, size_t length) {
+    size_t reach = filter->lag[filter->count - 1], room = MAX(reach, 256) / 8 * 8;
+    v8 *history = TAKE(memory, v8, reach + room), *row = history + reach;
     memset(history, 0, reach * sizeof(v8));
-    v8 weights[MAX_TAPS], shift = ALL8(t->shift), half = ALL8(rounding(t)), last = ALL8(0);
+    v8 weights[MAX_TAPS], shift = ALL8(filter->shift), half = ALL8(rounding(filter)),
+                          last = ALL8(0);
     ptrdiff_t back[MAX_TAPS];
     unsigned count = 0;
-    v8 nearest = ALL8(t->lag[0] == 1 ? t->weight[0] : 0);
-    for (unsigned k = t->count; k-- > (t->lag[0] == 1); count++)
-        weights[count] = ALL8(t->weight[k]), back[count] = -(ptrdiff_t)t->lag[k];
+    v8 nearest = ALL8(filter->lag[0] == 1 ? filter->weight[0] : 0);
+    for (unsigned k = filter->count; k-- > (filter->lag[0] == 1); count++)
+        weights[count] = ALL8(filter->weight[k]), back[count] = -(ptrdiff_t)filter->lag[k];
     for (size_t at = 0; at < length; at += 8) {
         if (row == history + reach + room) {
             memmove(history, row - reach, reach * sizeof(v8));
@@ -173,7 +178,7 @@ static void undo_taps_abreast(arena *a, const taps *t, uint32_t *x, size_t lengt
                 sum = _mm256_add_epi32(sum, _mm256_mullo_epi32(row[back[k]], weights[k]));
             sum = _mm256_add_epi32(sum, _mm256_mullo_epi32(last, nearest));
             *row++ = last = _mm256_add_epi32(block[i], _mm256_srav_epi32(sum, shift));
-            block[i] = _mm256_add_epi32(last, ALL8(t->origin));
+            block[i] = _mm256_add_epi32(last, ALL8(filter->origin));
         }
         transpose(block);
         for (size_t i = 0; i < 8; i++) STORE8(x + i * length + at, block[i]);
@@ -182,29 +187,30 @@ static void undo_taps_abreast(arena *a, const taps *t, uint32_t *x, size_t lengt
 #endif
 
 /* For putting a model into words. A season has taps about its lag, and one at twice that. */
-static size_t season_of(const taps *t) {
-    size_t far = t->lag[t->count - 1], heaviest = 0;
+static size_t season_of(const taps *filter) {
+    size_t far = filter->lag[filter->count - 1], heaviest = 0;
     float most = 0;
-    for (unsigned k = 0; k < t->count && far > 8; k++) {
-        if (far % 2 == 0 && t->lag[k] > 4 && t->lag[k] + 1 - far / 2 <= 2) return far / 2;
-        if (t->lag[k] > 8 && fabsf((float)t->weight[k]) > most)
-            most = fabsf((float)t->weight[k]), heaviest = t->lag[k];
+    for (unsigned k = 0; k < filter->count && far > 8; k++) {
+        if (far % 2 == 0 && filter->lag[k] > 4 && filter->lag[k] + 1 - far / 2 <= 2) return far / 2;
+        if (filter->lag[k] > 8 && fabsf((float)filter->weight[k]) > most)
+            most = fabsf((float)filter->weight[k]), heaviest = filter->lag[k];
     }
     return heaviest;
 }
 
-static void read_taps(reader *r, ints s) {
-    taps t;
-    require(r, !s.wide);
-    get_taps(r, &t);
-    if (r->note) note(r, t.count, season_of(&t));
-    read_stream(r, s);
-    size_t length = segment_length(&t, s.n), done = 0;
+static void read_taps(reader *source, ints stream) {
+    taps filter;
+    require(source, !stream.wide);
+    get_taps(source, &filter);
+    if (source->note) note(source, filter.count, season_of(&filter));
+    read_stream(source, stream);
+    size_t length = segment_length(&filter, stream.n), done = 0;
 #if VECTOR
-    if (t.lag[t.count - 1] <= length) undo_taps_abreast(r->arena, &t, s.at, done = length);
+    if (filter.lag[filter.count - 1] <= length)
+        undo_taps_abreast(source->arena, &filter, stream.at, done = length);
 #endif
     for (size_t segment = 0; segment < SEGMENTS; segment++) {
-        size_t start = segment * length, n = segment < SEGMENTS - 1 ? length : s.n - start;
-        undo_taps(&t, (uint32_t *)s.at + start, done, n);
+        size_t start = segment * length, n = segment < SEGMENTS - 1 ? length : stream.n - start;
+        undo_taps(&filter, (uint32_t *)stream.at + start, done, n);
     }
 }

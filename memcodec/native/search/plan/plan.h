@@ -7,122 +7,130 @@
 #include "search/plan/quick.h"
 #include "search/plan/ranked.h"
 
-static void write_divided(writer *w, ints s, lattice l, scope quotients_scope,
+static void write_divided(writer *sink, ints stream, lattice spacing, scope quotients_scope,
                           scope remainders_scope) {
-    ints quotients = take_ints(w->arena, s.n, s.wide),
-         remainders = take_ints(w->arena, s.n, s.wide);
-    divide(s, l, quotients, remainders);
-    write_lattice(w, l);
-    write_stream(w, quotients, quotients_scope);
-    write_stream(w, remainders, remainders_scope);
+    ints quotients = take_ints(sink->arena, stream.n, stream.wide),
+         remainders = take_ints(sink->arena, stream.n, stream.wide);
+    divide(stream, spacing, quotients, remainders);
+    write_lattice(sink, spacing);
+    write_stream(sink, quotients, quotients_scope);
+    write_stream(sink, remainders, remainders_scope);
 }
 
 /* If keys look promising, writes the stream with them and without, keeps the shorter and returns
    true. The sample cannot tell whether ranks or a lag would gain as much. */
-static bool try_keys(writer *w, ints s, bounds b, const survey *v, scope c) {
-    if (s.n < 1024 || c.grid.row || v->bits < 5 || v->bits < v->by_order[0].bits - 3) return false;
-    unsigned shift = choose_key_shift(w->arena, s, b);
+static bool try_keys(writer *sink, ints stream, bounds range, const survey *prices, scope allowed) {
+    if (stream.n < 1024 || allowed.field.row || prices->bits < 5 ||
+        prices->bits < prices->by_order[0].bits - 3)
+        return false;
+    unsigned shift = choose_key_shift(sink->arena, stream, range);
     if (!shift) return false;
-    ints keys = take_ints(w->arena, s.n, false), steps = take_ints(w->arena, s.n, s.wide);
-    spot first = here(w);
-    write_keyed(w, s, b.low, shift, keys, steps);
-    write_stream(w, keys, only(MAY_SIDE | MAY_RANK | MAY_FIT));
-    write_stream(w, steps, only(MAY_LATTICE | MAY_THIN | MAY_MIX | MAY_SPLIT));
-    spot second = here(w);
-    write_stream(w, s, without(c, MAY_KEY));
-    keep_shorter(w, first, second);
+    ints keys = take_ints(sink->arena, stream.n, false),
+         steps = take_ints(sink->arena, stream.n, stream.wide);
+    spot first = here(sink);
+    write_keyed(sink, stream, range.low, shift, keys, steps);
+    write_stream(sink, keys, only(MAY_SIDE | MAY_RANK | MAY_FIT));
+    write_stream(sink, steps, only(MAY_LATTICE | MAY_THIN | MAY_MIX | MAY_SPLIT));
+    spot second = here(sink);
+    write_stream(sink, stream, without(allowed, MAY_KEY));
+    keep_shorter(sink, first, second);
     return true;
 }
 
-static void write_undivided(writer *w, ints s, bounds b, ints sample, const survey *v, scope c) {
-    bool splits = c.may & MAY_SPLIT && v->order < 2;
+static void write_undivided(writer *sink, ints stream, bounds range, ints sample,
+                            const survey *prices, scope allowed) {
+    bool splits = allowed.may & MAY_SPLIT && prices->order < 2;
     unsigned noise = 0;
-    if (splits && v->bits > 14 && v->by_order[0].bits < v->bits + 1)
-        noise = cluster_bits(w->arena, sample, s.n, b, v->bits - 0.6f);
-    if (!noise && splits && s.wide) {
+    if (splits && prices->bits > 14 && prices->by_order[0].bits < prices->bits + 1)
+        noise = cluster_bits(sink->arena, sample, stream.n, range, prices->bits - 0.6f);
+    if (!noise && splits && stream.wide) {
         /* Without its noise a wide stream may fit 32 bits, where the faster kernels are. */
-        noise = noise_bits(w->arena, sample, v);
-        if (span_of(b) >> noise > UINT32_MAX) noise = 0;
-        if (noise) noise = MAX(MIN(noise, 32), bit_length(span_of(b) >> 30));
+        noise = noise_bits(sink->arena, sample, prices);
+        if (span_of(range) >> noise > UINT32_MAX) noise = 0;
+        if (noise) noise = MAX(MIN(noise, 32), bit_length(span_of(range) >> 30));
     }
     if (noise)
-        write_divided(w, s, (lattice){(int64_t)1 << noise, 0}, without(c, MAY_LATTICE | MAY_SPLIT),
-                      only(0));
-    else write_predicted(w, s, b, v, c);
+        write_divided(sink, stream, (lattice){(int64_t)1 << noise, 0},
+                      without(allowed, MAY_LATTICE | MAY_SPLIT), only(0));
+    else write_predicted(sink, stream, range, prices, allowed);
 }
 
-static void write_searched(writer *w, ints s, bounds b, scope c) {
-    arena *a = w->arena;
-    ints sample = take_sample(a, s, c.grid.holes);
-    unsigned highest_order = c.may & MAY_PREDICT ? 2 : 0;
-    survey v = survey_of(a, sample, s.n, highest_order);
-    uint8_t *mark = a->next;
-    spot first = here(w);
+static void write_searched(writer *sink, ints stream, bounds range, scope allowed) {
+    arena *memory = sink->arena;
+    ints sample = take_sample(memory, stream, allowed.field.holes);
+    unsigned highest_order = allowed.may & MAY_PREDICT ? 2 : 0;
+    survey prices = survey_of(memory, sample, stream.n, highest_order);
+    uint8_t *mark = memory->next;
+    spot first = here(sink);
 
-    lattice l = c.may & MAY_LATTICE ? guess_lattice(a, sample) : (lattice){0, 0};
-    if (c.may & MAY_LATTICE && !l.divisor) l = guess_endings(sample);
+    lattice spacing = allowed.may & MAY_LATTICE ? guess_lattice(memory, sample) : (lattice){0, 0};
+    if (allowed.may & MAY_LATTICE && !spacing.divisor) spacing = guess_endings(sample);
     bool perfect = false;
-    float divided =
-        l.divisor ? price_lattice(a, sample, s.n, l, highest_order, &perfect) + 200 / (float)s.n
-                  : INFINITY;
+    float divided = spacing.divisor ? price_lattice(memory, sample, stream.n, spacing,
+                                                    highest_order, &perfect) +
+                                          200 / (float)stream.n
+                                    : INFINITY;
     divided *= perfect ? 1.005f : 1.02f;
-    bool divides = divided < v.bits;
+    bool divides = divided < prices.bits;
     if (!(divides && perfect)) {
-        if (c.may & MAY_KEY && try_keys(w, s, b, &v, c)) return;
-        c.may &= divides ? MAY_ALL : ~(unsigned)MAY_KEY;
+        if (allowed.may & MAY_KEY && try_keys(sink, stream, range, &prices, allowed)) return;
+        allowed.may &= divides ? MAY_ALL : ~(unsigned)MAY_KEY;
         /* A few usual steps may be better ranked than divided. */
-        float undivided = v.bits;
-        if (divides && v.order && c.may & MAY_RANK)
-            undivided -= popular_saving(a, sample_differences(a, sample, v.order),
-                                        v.by_order[v.order].centre);
-        bool ranked =
-            c.may & MAY_RANK && try_ranks(w, s, b, sample, &v, MIN(undivided, divided), c);
-        a->next = mark;
+        float undivided = prices.bits;
+        if (divides && prices.order && allowed.may & MAY_RANK)
+            undivided -= popular_saving(memory, sample_differences(memory, sample, prices.order),
+                                        prices.by_order[prices.order].centre);
+        bool ranked = allowed.may & MAY_RANK && try_ranks(sink, stream, range, sample, &prices,
+                                                          MIN(undivided, divided), allowed);
+        memory->next = mark;
         /* In a stream of a few hundred bytes the alphabet may cost more than ranks save. */
-        spot second = here(w);
+        spot second = here(sink);
         if (ranked ? second.at - first.at < 400 : !divides || undivided <= divided)
-            write_undivided(w, s, b, sample, &v, c);
-        keep_shorter(w, first, second);
+            write_undivided(sink, stream, range, sample, &prices, allowed);
+        keep_shorter(sink, first, second);
     }
     /* The sample's price for a rival is a guess, so it is set against what the rival did. */
-    spot second = here(w);
-    if (!divides ||
-        (second.at > first.at && 8 * (float)(second.at - first.at) < 0.9f * divided * (float)s.n))
+    spot second = here(sink);
+    if (!divides || (second.at > first.at &&
+                     8 * (float)(second.at - first.at) < 0.9f * divided * (float)stream.n))
         return;
-    scope next = without(c, c.may & MAY_DIVIDE_AGAIN ? MAY_DIVIDE_AGAIN : MAY_LATTICE);
-    write_divided(w, s, l, next,
-                  only(c.may & (MAY_PREDICT | MAY_THIN | MAY_RANK | MAY_MIX | MAY_REPEAT)));
-    keep_shorter(w, first, second);
+    scope next = without(allowed, allowed.may & MAY_DIVIDE_AGAIN ? MAY_DIVIDE_AGAIN : MAY_LATTICE);
+    write_divided(sink, stream, spacing, next,
+                  only(allowed.may & (MAY_PREDICT | MAY_THIN | MAY_RANK | MAY_MIX | MAY_REPEAT)));
+    keep_shorter(sink, first, second);
 }
 
-static void choose_stages(writer *w, ints s, bounds b, scope c) {
-    if (s.wide && span_of(b) <= UINT32_MAX && s.n > 2) {
-        write_stream(w, write_narrow(w, s, b), c);
-    } else if (s.n < 32) {
-        if (c.may & MAY_PREDICT && s.n > 2) write_stream(w, write_difference(w, s, 1), only(0));
-    } else if (c.may) {
-        write_searched(w, s, b, c);
+static void choose_stages(writer *sink, ints stream, bounds range, scope allowed) {
+    if (stream.wide && span_of(range) <= UINT32_MAX && stream.n > 2) {
+        write_stream(sink, write_narrow(sink, stream, range), allowed);
+    } else if (stream.n < 32) {
+        if (allowed.may & MAY_PREDICT && stream.n > 2)
+            write_stream(sink, write_difference(sink, stream, 1), only(0));
+    } else if (allowed.may) {
+        write_searched(sink, stream, range, allowed);
     } else {
-        token_model model = choose_token_model(w->arena, s, b);
-        if (model.bits * 1.002f < (float)bit_length(span_of(b))) write_modelled(w, s, &model);
+        token_model model = choose_token_model(sink->arena, stream, range);
+        if (model.bits * 1.002f < (float)bit_length(span_of(range)))
+            write_modelled(sink, stream, &model);
     }
 }
 
 /* Whatever is chosen, a stream is never longer than its values at one fixed length. */
-static void write_stream(writer *w, ints s, scope c) {
-    if (!s.n) return;
-    if (w->level < MEMCODEC_DEFAULT) {
-        write_quickly(w, s, true);
+static void write_stream(writer *sink, ints stream, scope allowed) {
+    if (!stream.n) return;
+    if (sink->level < MEMCODEC_DEFAULT) {
+        write_quickly(sink, stream, true);
         return;
     }
-    spot start = here(w);
-    uint8_t *mark = w->arena->next;
-    bounds b = bounds_of(s);
+    spot start = here(sink);
+    uint8_t *mark = sink->arena->next;
+    bounds range = bounds_of(stream);
     /* A stage adds at most three levels, and each level above may have three streams to come. */
-    bool room = w->depth + 4 <= MC_MAX_DEPTH && w->streams + 4 * MC_MAX_DEPTH < MC_MAX_STREAMS;
-    w->depth++, w->streams++;
-    if (span_of(b) && room) choose_stages(w, s, b, c);
-    if (w->at == start.at || (size_t)(w->at - start.at) >= fixed_size(s.n, b))
-        w->at = start.at, w->streams = start.streams + 1, write_fixed(w, s, b);
-    w->depth--, w->arena->next = mark;
+    bool room =
+        sink->depth + 4 <= MC_MAX_DEPTH && sink->streams + 4 * MC_MAX_DEPTH < MC_MAX_STREAMS;
+    sink->depth++, sink->streams++;
+    if (span_of(range) && room) choose_stages(sink, stream, range, allowed);
+    if (sink->at == start.at || (size_t)(sink->at - start.at) >= fixed_size(stream.n, range))
+        sink->at = start.at, sink->streams = start.streams + 1, write_fixed(sink, stream, range);
+    sink->depth--, sink->arena->next = mark;
 }

@@ -22,31 +22,34 @@ enum {
 
 typedef struct {
     unsigned may;
-    neighbours grid;
+    neighbours field;
 } scope;
 
 INLINE scope only(unsigned may) { return (scope){may, {0}}; }
-INLINE scope without(scope c, unsigned may) { return (scope){c.may & ~may, c.grid}; }
+INLINE scope without(scope allowed, unsigned may) {
+    return (scope){allowed.may & ~may, allowed.field};
+}
 
-static void write_stream(writer *w, ints s, scope c);
+static void write_stream(writer *sink, ints stream, scope allowed);
 
 typedef struct {
     uint8_t *at;
     unsigned streams;
 } spot;
 
-INLINE spot here(const writer *w) { return (spot){w->at, w->streams}; }
+INLINE spot here(const writer *sink) { return (spot){sink->at, sink->streams}; }
 
 /* Of the two encodings that start at `first` and at `second`, keeps the second. */
-static void keep_second(writer *w, spot first, spot second) {
-    size_t size = (size_t)(w->at - second.at);
-    w->at = first.at, w->streams = first.streams + w->streams - second.streams;
-    put_bytes(w, second.at, size);
+static void keep_second(writer *sink, spot first, spot second) {
+    size_t size = (size_t)(sink->at - second.at);
+    sink->at = first.at, sink->streams = first.streams + sink->streams - second.streams;
+    put_bytes(sink, second.at, size);
 }
 
 /* Keeps the shorter of the two. Either may be missing. */
-static void keep_shorter(writer *w, spot first, spot second) {
+static void keep_shorter(writer *sink, spot first, spot second) {
     if (second.at == first.at) return;
-    if (w->at > second.at && w->at - second.at < second.at - first.at) keep_second(w, first, second);
-    else w->at = second.at, w->streams = second.streams;
+    if (sink->at > second.at && sink->at - second.at < second.at - first.at)
+        keep_second(sink, first, second);
+    else sink->at = second.at, sink->streams = second.streams;
 }
