@@ -75,6 +75,9 @@ _CODING = (
         amount="E",
         help="Instead, keep each error at most E. With no bound, nothing is lost.",
     ),
+    _bound_option(
+        "--significant-digits", amount="N", help="Instead, round to N significant decimal digits."
+    ),
     click.option(
         "--exact",
         metavar="A,B",

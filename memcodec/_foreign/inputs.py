@@ -10,6 +10,7 @@ import pyarrow as pa
 from memcodec._base.types import Array, DType
 from memcodec._promise import LOSSLESS, Promise
 from memcodec._store.arrays.values import is_masked
+from memcodec._store.tables.nests import holds
 
 BATCH_BYTES = 2**24  # about how much of a file is held at once
 
@@ -75,6 +76,27 @@ def with_pieces(data: Data, pieces: Callable[[], Iterator[pa.RecordBatch | Array
     if isinstance(data, TableInput):
         return replace(data, batches=pieces)
     return replace(data, slabs=pieces)
+
+
+def thickened(table: TableInput) -> Iterator[pa.RecordBatch]:
+    """Thin batches joined, unless that would merge their dictionaries."""
+    if any(holds(kind, pa.types.is_dictionary) for kind in table.schema.types):
+        yield from table.batches()
+        return
+    waiting, rows, size = [], 0, 0
+    for batch in table.batches():
+        waiting.append(batch)
+        rows, size = rows + len(batch), size + batch.get_total_buffer_size()
+        if rows >= FEWEST_ROWS or size >= MOST_BYTES:
+            yield from _joined(waiting)
+            waiting, rows, size = [], 0, 0
+    yield from _joined(waiting)
+
+
+def _joined(batches: list[pa.RecordBatch]) -> list[pa.RecordBatch]:
+    if len(batches) < 2 or not batches[0].num_columns:
+        return batches
+    return pa.Table.from_batches(batches).combine_chunks().to_batches()
 
 
 def joined_slabs(slabs: Sequence[Array]) -> Array:

@@ -17,17 +17,15 @@ import pyarrow as pa
 from memcodec._base.errors import Error, InputError
 from memcodec._base.types import Array
 from memcodec._foreign.inputs import (
-    FEWEST_ROWS,
-    MOST_BYTES,
     Data,
     Listener,
     Note,
     TableInput,
+    thickened,
     with_pieces,
 )
 from memcodec._foreign.kinds import HEAD, identify
 from memcodec._foreign.text.dialect import Dialect
-from memcodec._store.tables.nests import holds
 
 _COMPRESSIONS = ("gzip", "bz2", "lzma")  # each the name of the module that undoes it
 _PIECE = 2**21
@@ -161,28 +159,7 @@ def _pieces(file: BinaryIO, compression: str | None) -> Iterator[bytes]:
 
 def _guarded(data: Data) -> Iterator[pa.RecordBatch | Array]:
     with _faults(data.name):
-        yield from _thickened(data) if isinstance(data, TableInput) else data.slabs()
-
-
-def _thickened(table: TableInput) -> Iterator[pa.RecordBatch]:
-    """Thin batches joined, unless that would merge their dictionaries."""
-    if any(holds(kind, pa.types.is_dictionary) for kind in table.schema.types):
-        yield from table.batches()
-        return
-    waiting, rows, size = [], 0, 0
-    for batch in table.batches():
-        waiting.append(batch)
-        rows, size = rows + len(batch), size + batch.get_total_buffer_size()
-        if rows >= FEWEST_ROWS or size >= MOST_BYTES:
-            yield from _joined(waiting)
-            waiting, rows, size = [], 0, 0
-    yield from _joined(waiting)
-
-
-def _joined(batches: list[pa.RecordBatch]) -> list[pa.RecordBatch]:
-    if len(batches) < 2 or not batches[0].num_columns:
-        return batches
-    return pa.Table.from_batches(batches).combine_chunks().to_batches()
+        yield from thickened(data) if isinstance(data, TableInput) else data.slabs()
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from memcodec._base.types import Array
+from memcodec._jobs.digits import misrounded
 from memcodec._promise import Promise
 from memcodec._store.tables.buffers import Mask
 
@@ -65,4 +66,9 @@ def _beyond(limit: Fraction, slack: Array, x: Array, y: Array, errors: Array) ->
     return wrong
 
 
-_RULES = {"lossless": _lossless, "accuracy": _accuracy, "max_error": _max_error}
+_RULES = {
+    "lossless": _lossless,
+    "accuracy": _accuracy,
+    "max_error": _max_error,
+    "significant_digits": misrounded,
+}

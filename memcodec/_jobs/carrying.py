@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from memcodec._base.errors import InputError
+from memcodec._base.floats import with_standard_floats
 from memcodec._base.types import Array
 from memcodec._foreign import ArrayInput, Data
 from memcodec._promise import LOSSLESS, Options, Promise
@@ -96,6 +97,7 @@ def _numbers(part: Data, positions: list[int]) -> Iterator[tuple[int, Array]]:
                     yield n, values_of(leaf.cells.drop_null())
 
 
+@with_standard_floats
 def _moved(values: Array, options: Options) -> list[int | float]:
     """The distinct values that the options would change."""
     sink = io.BytesIO()

@@ -74,8 +74,7 @@ def _write_array(sink: BinaryIO, array: ArrayInput, options: Options) -> Encoded
         write_array(sink, array.read(), options)
     else:
         write_slabs(sink, array.dtype, array.shape, array.slabs(), options)
-    grid = grid_for(array.dtype, options.promise)
-    promise = LOSSLESS if grid == grid_for(array.dtype, LOSSLESS) else options.promise
+    promise = options.promise if grid_for(array.dtype, options.promise).rounds else LOSSLESS
     values, size = math.prod(array.shape), sink.tell()
     column = Coded("value", array.dtype.name, promise, values * array.dtype.itemsize, size)
     return Encoded([column], values, "value", array.size, size)

@@ -41,7 +41,8 @@ class Column(NamedTuple):
 
     def cost(self) -> dict[str, object]:
         bounds = {kind: None for kind in KINDS if kind != LOSSLESS.kind}
-        own = {} if self.promise == LOSSLESS else {self.promise.kind: self.promise.amount}
+        kind, amount = self.promise
+        own = {kind: int(amount) if kind == "significant_digits" else amount} if amount else {}
         return {"bytes": self.size, **bounds, **own, "bits_per_value": self.bits_per_value}
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
+from memcodec._base.floats import with_standard_floats
 from memcodec._base.types import Array
 from memcodec._jobs.bounds import errors_of, in_words, outside
 from memcodec._jobs.verdict import Breach, ColumnVerdict
@@ -78,6 +79,7 @@ class Judge:
         broken[both] = judge(x[both], y[both])
         return broken
 
+    @with_standard_floats
     def _numbers(self, given: Array, decoded: Array) -> Mask:
         given, decoded = (a.astype(a.dtype.newbyteorder("="), copy=False) for a in (given, decoded))
         broken = _changed(given, decoded)  # a value that is back exactly is right

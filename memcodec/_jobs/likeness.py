@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from memcodec._base.floats import with_standard_floats
 from memcodec._foreign import TableInput
 from memcodec._foreign.text.writer import printed
 from memcodec._store.tables.buffers import (
@@ -97,6 +98,7 @@ def _print_as(column: pa.Array, field: pa.Field) -> pa.Array:
     return printed(column, field.name)
 
 
+@with_standard_floats
 def _read_as(column: pa.Array, field: pa.Field) -> pa.Array:
     kind, wanted = column.type, field.type
     numeric = pa.types.is_integer(kind) or pa.types.is_floating(kind)

@@ -30,6 +30,7 @@ def encode_file(
     accuracy: Bound = None,
     *,
     max_error: Bound = None,
+    significant_digits: Bound = None,
     exact: Iterable[str] = (),
     level: str = "default",
     centre: str | float = "memory",
@@ -55,6 +56,7 @@ def encode_file(
     options = check_options(
         accuracy,
         max_error=max_error,
+        significant_digits=significant_digits,
         exact=exact,
         level=level,
         centre=centre,
@@ -93,6 +95,7 @@ def verify(
     accuracy: Bound = None,
     *,
     max_error: Bound = None,
+    significant_digits: Bound = None,
     exact: Iterable[str] = (),
     keep: Iterable[float] = (),
     threads: int = 1,
@@ -115,7 +118,14 @@ def verify(
     >>> bool(result), result.columns["value"].largest_error
     (True, 0.5)
     """
-    options = check_options(accuracy, max_error=max_error, exact=exact, keep=keep, threads=threads)
+    options = check_options(
+        accuracy,
+        max_error=max_error,
+        significant_digits=significant_digits,
+        exact=exact,
+        keep=keep,
+        threads=threads,
+    )
     reading = check_reading(text_options, columns, options.threads)
     if encoded is None:
         raise InputError("there is nothing to compare with; pass the encoded bytes or a path")

@@ -185,13 +185,13 @@ def test_arrays_are_joined_along_their_first_axis(run):
     assert "c.npy holds" in run("encode a.npy c.npy -o x.memc", status=2).stderr
 
 
-@pytest.mark.parametrize("bound", [{"accuracy": 0.1}, {"max_error": 0.03}])
 @pytest.mark.parametrize(
-    "encode", [memcodec.encode, lambda x, **k: memcodec.encode_table({"x": x}, **k)]
+    "bound", [{"accuracy": 0.1}, {"max_error": 0.03}, {"significant_digits": 2}]
 )
-def test_an_archive_keeps_its_promise_and_its_values(run, encode, bound):
-    values = np.append(np.random.default_rng(0).normal(size=500), -9999.123)
-    Path("a.memc").write_bytes(encode(values, keep=[-9999.123], **bound))
+@pytest.mark.parametrize("fields", ["f8", [("x", "f8")]], ids=["array", "table"])
+def test_an_archive_keeps_its_promise_and_its_values(run, fields, bound):
+    np.save("a.npy", np.append(np.random.default_rng(0).normal(size=500), -9999.123).view(fields))
+    memcodec.encode_file("a.npy", keep=[-9999.123], **bound)
     run("encode a.memc a.memc -o all.memc --level best")
     facts = json.loads(run("info all.memc --json").stdout)
     assert bound.items() <= facts.get("columns", [facts])[0].items()

@@ -1,5 +1,6 @@
 """verify passes what was promised and finds the first value that was not."""
 
+import json
 from decimal import Decimal
 from pathlib import Path
 
@@ -155,3 +156,13 @@ def test_exact_sets_a_column_apart_from_a_bare_bound(run):
     run("verify t.csv t.memc --exact lat")
     run("verify t.csv t.memc -a 0.5 --exact lat")
     assert "7.26 came back as 7.5" in run("verify t.csv t.memc --exact temp", status=1).stdout
+
+
+def test_significant_digits_are_applied_recorded_and_judged(run):
+    Path("t.csv").write_text("n,x,y\n12345,0.00123456,98765.4\n")
+    run("encode t.csv --significant-digits 3 --significant-digits y=1")
+    assert run("decode t.memc").stdout == "n,x,y\n12345,0.00123,100000\n"
+    columns = json.loads(run("info t.memc --json").stdout)["columns"]
+    assert repr([column["significant_digits"] for column in columns]) == "[None, 3, 1]"
+    assert "significant digits 3" in run("verify t.csv t.memc").stdout
+    run("verify t.csv t.memc --significant-digits 3", status=1)
