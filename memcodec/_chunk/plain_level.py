@@ -12,6 +12,7 @@ from memcodec._chunk.buffers import kept_values, lendable
 from memcodec._promise import Grid, Options, grid_for
 from memcodec.theory._centres import METHODS, find_centre
 from memcodec.theory._length import Tally
+from memcodec.theory._ruler import DigitRuler
 from memcodec.theory._shortest import shortest_integer, shortest_of
 
 _CENTRE_SAMPLE = 2**21
@@ -66,6 +67,8 @@ def plain_centre(values: Array, options: Options) -> float:
         values = values[~np.isin(values, kept_values(options.keep, values.dtype))]
     if not np.isfinite(values).any():
         return 0.0
+    if grid.digits:
+        return DigitRuler(values, grid.digits).centre(values, options.centre)
     step = grid.step or None if values.dtype.kind == "f" else grid.whole_step or 1
     return find_centre(values, step, method=options.centre)
 

@@ -3,7 +3,7 @@
 import click
 
 from memcodec._cli.files import check_output, open_input, open_output
-from memcodec._cli.options import accuracy_option, columns_option, force_option
+from memcodec._cli.options import _bound_option, accuracy_option, columns_option, force_option
 from memcodec._cli.terminal import Terminal
 from memcodec._cli.text_options import text_options
 from memcodec._foreign import Dialect
@@ -15,6 +15,7 @@ from memcodec._report.pictures import check_picture
 @click.command()
 @click.argument("source", metavar="INPUT")
 @accuracy_option
+@_bound_option("--significant-digits", amount="N", help="Instead, round to N significant digits.")
 @columns_option
 @click.option("--sweep", "swept", is_flag=True, help="Add size and error at many accuracies.")
 @click.option("--best", is_flag=True, help="Also measure the best level, which is slow.")
@@ -25,6 +26,7 @@ from memcodec._report.pictures import check_picture
 def report(
     source: str,
     accuracy: dict[str | None, float],
+    significant_digits: dict[str | None, float],
     columns: tuple[str, ...] | None,
     swept: bool,
     best: bool,
@@ -39,7 +41,7 @@ def report(
     at its own decimals or, for computed floats, at about a thousandth of their spread. INPUT is
     read as by `encode`, but is held in memory.
     """
-    options = check_options(accuracy)
+    options = check_options(accuracy, significant_digits=significant_digits)
     wanted = survey.Wanted(columns is not None, best, swept, plot is not None)
     if plot is not None:
         kind = check_picture(plot)

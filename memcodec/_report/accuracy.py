@@ -5,10 +5,14 @@ import math
 import numpy as np
 
 from memcodec._base.types import Array
+from memcodec._promise import Promise
+from memcodec._report.figures import amounts
 from memcodec.theory import own_accuracy
+from memcodec.theory._ruler import DigitRuler, Ruler
 from memcodec.theory._sample import LARGEST, finite_values, sample
 
 _MOST_ACCURACIES = 16
+_DIGITS = range(1, 8)  # as many as a float32 has
 _STEPS_IN_SPREAD = 1000  # at least: the error is then unseen in a picture of the values
 _FINER_DECADES = 2  # of those offered for computed floats, below the one chosen
 # A computed float64 passes for a decimal of 15 digits, whose last is up to 45 floats wide.
@@ -30,7 +34,19 @@ def suited_accuracy(array: Array) -> tuple[float, bool]:
     return (useful, True) if useful > own else (own, False)
 
 
-def accuracies(array: Array, accuracy: float) -> list[float]:
+def ruler_for(finite: Array, promise: Promise) -> Ruler:
+    accuracy, digits = amounts(promise)
+    return DigitRuler(finite, digits) if digits else Ruler(accuracy or 1)
+
+
+def promises_like(array: Array, promise: Promise) -> list[Promise]:
+    """`promise` among others of its kind, from the finest to the coarsest."""
+    _, digits = amounts(promise)
+    others = sorted({*_DIGITS, digits})[::-1] if digits else _accuracies(array, promise.amount)
+    return [promise._replace(amount=amount) for amount in others]
+
+
+def _accuracies(array: Array, accuracy: float) -> list[float]:
     """Return `accuracy` among round numbers from the values' own decimals up to their spread."""
     if array.dtype.kind not in "iuf" or finite_values(array).size == 0:
         return [accuracy]

@@ -8,11 +8,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from memcodec.theory._ruler import Ruler
 from memcodec.theory._sample import Floats
 
 # The axis stays linear while the middle half of the values would fill this much of it.
 _LEAST_BULK = 1 / 12
 _TICKS = 7
+_EVEN = Ruler(1.0)
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,13 @@ class Axis:
     high: float
 
     @classmethod
-    def around(cls, points: Floats, origin: float, accuracy: float) -> Self:
+    def around(cls, points: Floats, origin: float, accuracy: float, straight: bool = False) -> Self:
         least, lower, upper, greatest = np.quantile(points, [0, 0.25, 0.75, 1], method="nearest")
         least, greatest = float(min(least, origin)), float(max(greatest, origin))
         step = max(accuracy, 64 * math.ulp(origin))
         whole = greatest - least + 2 * step
         bulk = max(float(upper - lower), 2 * step)
-        if bulk >= _LEAST_BULK * whole:
+        if straight or bulk >= _LEAST_BULK * whole:
             margin = max(whole / 25, 2 * step)
             return cls(origin, math.inf, least - margin, greatest + margin)
         scale = max(bulk / 4, whole * 1e-200)
@@ -55,15 +57,17 @@ class Axis:
         at = self.low + np.asarray(places, np.float64) * (self.high - self.low)
         return at if self.linear else self.origin + self.scale * np.sinh(at)
 
-    def ticks(self) -> list[float]:
-        """Return round values: evenly spaced on a linear axis, about evenly on the other."""
-        if self.linear:
+    def ticks(self, ruler: Ruler = _EVEN) -> list[float]:
+        """Return round values, as evenly spaced as may be. The axis measures `ruler`'s places."""
+        if self.linear and ruler.even:
             return _even_ticks(self.low, self.high)
-        fences = self.value(np.linspace(0, 1, 2 * _TICKS + 1)).tolist()
+        fences = ruler.values(self.value(np.linspace(0, 1, 2 * _TICKS + 1))).tolist()
+        origin = float(ruler.values(self.origin))
         found = [_roundest(low, high) for low, high in pairwise(fences)]
         chosen: list[float] = []
-        for tick in sorted(found, key=lambda tick: (_figures(tick), abs(tick - self.origin))):
-            if all(abs(self.place(tick) - self.place(other)) > 0.8 / _TICKS for other in chosen):
+        for tick in sorted(found, key=lambda tick: (_figures(tick), abs(tick - origin))):
+            *others, place = self.place(ruler.places([*chosen, tick]))
+            if all(abs(place - other) > 0.8 / _TICKS for other in others):
                 chosen.append(tick)
         return sorted(chosen)
 

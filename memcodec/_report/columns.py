@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from memcodec._base.types import Array
 from memcodec._foreign import ArrayInput, Listener, TableInput
-from memcodec._promise import Options
+from memcodec._promise import LOSSLESS, Options, Promise
+from memcodec._store.arrays.values import check_values
 from memcodec._store.tables.buffers import present_in, storage_dtype, values_of
 from memcodec._store.tables.promises import column_promises
 
@@ -16,7 +17,7 @@ from memcodec._store.tables.promises import column_promises
 class Column(NamedTuple):
     name: str
     values: Array
-    accuracy: float | None
+    promise: Promise  # lossless where none was given
 
 
 def numeric_columns(
@@ -24,20 +25,20 @@ def numeric_columns(
 ) -> Iterator[Column]:
     """Bools and times count as numbers only where they were `picked` by name."""
     if isinstance(data, ArrayInput):
-        yield Column("value", data.read(), options.for_array().promise.amount or None)
+        yield Column("value", check_values(data.read()), options.for_array().promise)
         return
     promises = column_promises(data.schema, options)
     if options.promise.amount and options.promise not in promises:
-        listener.note("the accuracy with no column name is unused: it is for floats alone")
+        listener.note("the bound with no column name is unused: it is for floats alone")
     others = []
     for field, cells, promise in zip(data.schema, data.read().columns, promises, strict=True):
-        kind, accuracy = field.type, options.named.get(field.name, promise).amount or None
+        kind = field.type
         if pa.types.is_decimal(kind):
-            yield Column(field.name, _as_numpy(cells.cast(pa.float64())), None)
+            yield Column(field.name, _as_numpy(cells.cast(pa.float64())), LOSSLESS)
         elif pa.types.is_integer(kind) or pa.types.is_floating(kind):
-            yield Column(field.name, _as_numpy(cells), accuracy)
+            yield Column(field.name, _as_numpy(cells), options.named.get(field.name, promise))
         elif picked and storage_dtype(kind):
-            yield Column(field.name, _as_numpy(cells), None)
+            yield Column(field.name, _as_numpy(cells), LOSSLESS)
         else:
             others.append(field.name)
     if others:

@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from memcodec._promise import Promise
+
+DIGITS = "significant_digits"
+
 
 @dataclass(frozen=True)
 class CentreCost:
@@ -38,7 +42,7 @@ class Figures:
     dtype: str
     count: int
     non_finite: int
-    accuracy: float
+    accuracy: float | None
     own_decimals: bool
     centres: dict[str, CentreCost]
     saving: Saving
@@ -47,15 +51,28 @@ class Figures:
     raw: float
     entropy: float
     computed: bool
+    significant_digits: int | None
+
+    @property
+    def _promise(self) -> Promise:
+        if self.accuracy is None:
+            return Promise(DIGITS, self.significant_digits or 0)
+        return Promise("accuracy", self.accuracy)
 
 
 class SweepRow(NamedTuple):
-    """One encoding at the default level. An accuracy of None is lossless."""
+    """One encoding at the default level. With no accuracy and no digits it is lossless."""
 
     accuracy: float | None
     bytes: int
     bits: float
     largest_error: float
+    significant_digits: int | None
+
+
+def amounts(promise: Promise) -> tuple[float | None, int | None]:
+    """The accuracy and the significant digits, as the figures give them."""
+    return (None, int(promise.amount)) if promise.kind == DIGITS else (promise.amount or None, None)
 
 
 def percent_saved(before: float, after: float) -> float | None:

@@ -7,40 +7,52 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from memcodec._base.floats import with_standard_floats
 from memcodec._base.types import Array
 from memcodec._promise import CENTRES, Options, Promise, check_options, grid_for
-from memcodec._report.accuracy import suited_accuracy
-from memcodec._report.figures import CentreCost, Saving, bits_per_value, percent_saved
+from memcodec._report.accuracy import ruler_for, suited_accuracy
+from memcodec._report.figures import CentreCost, Saving, amounts, bits_per_value, percent_saved
 from memcodec._report.pictures import to_draw
 from memcodec._report.result import Report
 from memcodec._store.arrays.inspect import encoded, models, plain_parts, rounded
 from memcodec._store.arrays.values import check_values
-from memcodec.theory import bandwidth, find_centre, mean_log_distance, predicted_bits
+from memcodec.theory import bandwidth, mean_log_distance
+from memcodec.theory._ruler import Ruler
 from memcodec.theory._sample import finite_values
 
 _PARTS = ("digits", "signs", "marks", "header")
 
 
-def measure(values: ArrayLike, accuracy: float | None = None, *, best: bool = False) -> Report:
+def measure(
+    values: ArrayLike,
+    accuracy: float | None = None,
+    *,
+    significant_digits: int | None = None,
+    best: bool = False,
+) -> Report:
     """Set the bits that the theory predicts for an array beside those of real encodings.
 
     Args:
         values: Anything that `encode` takes.
         accuracy: As for `encode`. It defaults to the values' own decimals or, for computed
             floats, to about a thousandth of their spread.
+        significant_digits: As for `encode`, in place of an accuracy. Distances are then counted
+            in the values that so many digits allow.
         best: Also measure the "best" level, which is slow.
 
     >>> report = measure([2.5, 2.5, 2.5, 2.5, 900.0])
     >>> report.accuracy, report.centres["memory"].centre, report.centres["barycentre"].centre
     (0.1, 2.5, 182.0)
     """
-    return measure_at(check_values(values), check_options(accuracy).for_array().promise, best)
+    options = check_options(accuracy, significant_digits=significant_digits).for_array()
+    return measure_at(check_values(values), options.promise, best)
 
 
+@with_standard_floats
 def measure_at(array: Array, given: Promise, best: bool) -> Report:
     finite = finite_values(array)
-    step, computed = (given.amount, False) if given.amount else suited_accuracy(finite)
-    promise = _applied(array, Promise("accuracy", step))
+    promise, computed = _applied(finite, given)
+    accuracy, digits = amounts(promise)
     centres = _centre_costs(array if finite.size == array.size else finite, promise)
 
     wanted = ["fast", "default", "best"] if best else ["fast", "default"]
@@ -54,7 +66,7 @@ def measure_at(array: Array, given: Promise, best: bool) -> Report:
         dtype=array.dtype.name,
         count=array.size,
         non_finite=array.size - finite.size,
-        accuracy=promise.amount,
+        accuracy=accuracy,
         own_decimals=not given.amount,
         centres=centres,
         saving=_saving(centres),
@@ -63,24 +75,29 @@ def measure_at(array: Array, given: Promise, best: bool) -> Report:
         raw=8.0 * array.dtype.itemsize,
         entropy=_entropy(rounded(array, Options(promise))),
         computed=computed,
+        significant_digits=digits,
     )
     object.__setattr__(report, "_drawn", to_draw(finite))
     return report
 
 
-def estimated_bits(values: Array, accuracy: float, centres: list[float]) -> list[float | None]:
+def _applied(finite: Array, given: Promise) -> tuple[Promise, bool]:
+    """What `encode` really applies, and whether it was chosen for computed floats."""
+    if not given.amount:
+        accuracy, computed = suited_accuracy(finite)
+        return Promise("accuracy", accuracy), computed
+    grid = grid_for(finite.dtype, given)
+    if finite.dtype.kind == "f" or grid.digits:
+        return given, False
+    return Promise("accuracy", float(grid.whole_step or 1)), False
+
+
+def _estimated_bits(finite: Array, ruler: Ruler, centres: list[float]) -> list[float | None]:
     """Theorem 2.1's estimate of E(m_h) at each centre, or None for each if there is no spread."""
-    if not (width := bandwidth(values)):
+    if not (width := bandwidth(places := ruler.places(finite))):
         return [None] * len(centres)
-    means = mean_log_distance(values, centres, bandwidth=width)
-    return (means / math.log(2) - math.log2(accuracy)).tolist()
-
-
-def _applied(array: Array, promise: Promise) -> Promise:
-    """The accuracy that `encode` really applies: never under 1 for integers, bools and times."""
-    if array.dtype.kind == "f":
-        return promise
-    return promise._replace(amount=float(grid_for(array.dtype, promise).whole_step or 1))
+    means = mean_log_distance(places, ruler.places(centres), bandwidth=width)
+    return (means / math.log(2) - math.log2(ruler.step)).tolist()
 
 
 def _centre_costs(finite: Array, promise: Promise) -> dict[str, CentreCost]:
@@ -95,12 +112,13 @@ def _centre_costs(finite: Array, promise: Promise) -> dict[str, CentreCost]:
         header = bits_per_value(data, finite.size) - coded
         return coded + header, digits, signs, marks, header
 
-    centres = [find_centre(finite, promise.amount, method=method) for method in CENTRES]
-    estimates = estimated_bits(finite, promise.amount, centres)
+    ruler = ruler_for(finite, promise)
+    centres = [ruler.centre(finite, method) for method in CENTRES]
+    estimates = _estimated_bits(finite, ruler, centres)
     return {
         method: CentreCost(
             centre,
-            predicted_bits(finite, promise.amount, centre),
+            ruler.predicted_bits(finite, centre),
             estimated,
             *sizes(method if method == "shortest" else centre),  # each chunk has its own shortest
         )

@@ -1,17 +1,20 @@
 """The panels of a picture. Each centre has a row of its own, and each legend lies outside."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from memcodec._base.types import Array
-from memcodec._report.accuracy import accuracies
+from memcodec._promise import Options
+from memcodec._report.accuracy import promises_like, ruler_for
 from memcodec._report.axis import Axis
 from memcodec._report.figures import Figures, bits_per_value
 from memcodec._report.numbers import bits, exact, position
-from memcodec._store.arrays import encode
-from memcodec.theory import bandwidth, density, find_centre, irls_steps, predicted_bits
+from memcodec._store.arrays.inspect import encoded
+from memcodec.theory import bandwidth, density, irls_steps, predicted_bits
+from memcodec.theory._ruler import Ruler
 from memcodec.theory._sample import Floats
 
 DRAWABLE = 1e300  # leaves room for the margins of an axis
@@ -27,9 +30,18 @@ _CURVE_POINTS = 300
 _CURVE_SAMPLE = 2**15
 
 
-def draw_centres(panel: Axes, axis: Axis, report: Figures) -> None:
+class View(NamedTuple):
+    """The values and the centres as places on their ruler, and the axis that shows those."""
+
+    ruler: Ruler
+    points: Floats
+    centres: dict[str, float]
+    axis: Axis
+
+
+def draw_centres(panel: Axes, view: View, report: Figures) -> None:
     for row, method in enumerate(_rows(panel, report)):
-        place = float(axis.place(report.centres[method].centre))
+        place = float(view.axis.place(view.centres[method]))
         shown = place if 0 <= place <= 1 else 0.015 if place < 0 else 0.985
         marker = "o" if shown == place else "<" if place < 0 else ">"
         panel.plot(shown, row, marker, color=_CHIEF.get(method, _GREY))
@@ -38,7 +50,7 @@ def draw_centres(panel: Axes, axis: Axis, report: Figures) -> None:
         panel.annotate(
             label, (shown, row), (away, 0), textcoords="offset points", ha=side, va="center"
         )
-    _label_axis(panel, axis)
+    _label_axis(panel, view)
     panel.set_title("Where the centres are", loc="left", fontsize=10)
 
 
@@ -57,9 +69,10 @@ def draw_parts(panel: Axes, report: Figures) -> None:
     _legend(panel, 5)
 
 
-def draw_density(panel: Axes, axis: Axis, points: Floats, report: Figures) -> None:
+def draw_density(panel: Axes, view: View) -> None:
+    axis, points, accuracy = view.axis, view.points, view.ruler.step
     # Edges halfway between grid points, so that each bin holds a whole number of them.
-    edges, accuracy = axis.value(np.linspace(0, 1, _BINS + 1)), report.accuracy
+    edges = axis.value(np.linspace(0, 1, _BINS + 1))
     edges[-1] += accuracy
     edges = np.unique(edges - np.mod(edges - accuracy / 2, accuracy))
     heights = np.histogram(points, edges)[0] / points.size / np.diff(edges)
@@ -76,50 +89,65 @@ def draw_density(panel: Axes, axis: Axis, points: Floats, report: Figures) -> No
         panel.minorticks_off()
     panel.set_ylabel("density")
     _legend(panel, 2)
-    _mark_centres(panel, axis, report)
+    _mark_centres(panel, view)
 
 
-def draw_cost(panel: Axes, axis: Axis, points: Floats, report: Figures) -> None:
+def draw_cost(panel: Axes, view: View) -> None:
+    axis, points, accuracy = view.axis, view.points, view.ruler.step
     stride = 1 + points.size // _CURVE_SAMPLE
     thinned = points[stride // 2 :: stride]
 
     def costs(centres: Floats) -> list[float]:
-        return [predicted_bits(thinned, report.accuracy, centre) for centre in centres]
+        return [predicted_bits(thinned, accuracy, centre) for centre in centres]
 
     # The curve dips at frequent values, which even spacing would step over.
     frequent = points[:: 1 + points.size // _CURVE_POINTS]
-    marked = [cost.centre for cost in report.centres.values()]
+    marked = view.centres.values()
     centres = np.unique([*axis.value(np.linspace(0, 1, _CURVE_POINTS)), *frequent, *marked])
     centres = centres[np.abs(axis.place(centres) - 0.5) <= 0.5]
     panel.plot(axis.place(centres), costs(centres), color=_INK, linewidth=1, label="E(m_h)")
     steps = irls_steps(points)
-    label = f"IRLS steps from the barycentre ({steps.size - 1})"
+    start = "the barycentre" if view.ruler.even else "the mean place"
+    label = f"IRLS steps from {start} ({steps.size - 1})"
     panel.plot(axis.place(steps), costs(steps), ".", color=_WALK, label=label)
     panel.set_ylabel("predicted bits")
-    panel.set_xlabel("value" if axis.linear else "value (logarithmic away from the memory centre)")
+    spacing = "" if axis.linear else " (logarithmic away from the memory centre)"
+    panel.set_xlabel(
+        "value" + (spacing if view.ruler.even else " (by its place among those allowed)")
+    )
     _legend(panel, 2)
-    _mark_centres(panel, axis, report)
+    _mark_centres(panel, view)
 
 
 def draw_sizes(panel: Axes, finite: Array, report: Figures) -> None:
-    steps = accuracies(finite, report.accuracy)
-    powers = np.log10(steps)
+    def size(options: Options) -> float:
+        return bits_per_value(encoded(finite, options), finite.size)
+
+    promises = promises_like(finite, report._promise)
+    rulers = [ruler_for(finite, promise) for promise in promises]
+    amounts = [promise.amount for promise in promises]
     for method, colour in _CHIEF.items():
-        centres = [find_centre(finite, step, method=method) for step in steps]
-        pairs = list(zip(steps, centres, strict=True))
-        files = (encode(finite, step, level="plain", centre=centre) for step, centre in pairs)
-        actual = [bits_per_value(data, finite.size) for data in files]
-        panel.plot(powers, actual, _DASHES[method], color=colour, label=f"{method}, actual")
+        actual, predicted = [], []
+        for promise, ruler in zip(promises, rulers, strict=True):
+            centre = ruler.centre(finite, method)
+            actual.append(
+                size(Options(promise, "plain", method if method == "shortest" else centre))
+            )
+            predicted.append(ruler.predicted_bits(finite, centre))
+        panel.plot(amounts, actual, _DASHES[method], color=colour, label=f"{method}, actual")
         if method != "shortest":
-            predicted = [predicted_bits(finite, step, centre) for step, centre in pairs]
-            panel.plot(powers, predicted, ":", color=colour, label=f"{method}, predicted")
-    default = [bits_per_value(encode(finite, step), finite.size) for step in steps]
-    panel.plot(powers, default, ".-", color=_INK, linewidth=1, label="default level")
-    panel.axvline(math.log10(report.accuracy), color=_GREY, linewidth=0.6, zorder=0)
-    decades = range(math.floor(powers[0]), math.ceil(powers[-1]) + 1)
-    decades = decades[:: 1 + len(decades) // 7]
-    panel.set_xticks(decades, [_tick_label(float(f"1e{power}")) for power in decades])
-    panel.set(xlabel="accuracy", ylabel="bits per value", ylim=(0, None))
+            panel.plot(amounts, predicted, ":", color=colour, label=f"{method}, predicted")
+    default = [size(Options(promise)) for promise in promises]
+    panel.plot(amounts, default, ".-", color=_INK, linewidth=1, label="default level")
+    panel.axvline(report._promise.amount, color=_GREY, linewidth=0.6, zorder=0)
+    if report.accuracy:
+        decades = range(math.floor(math.log10(amounts[0])), math.ceil(math.log10(amounts[-1])) + 1)
+        ticks = [float(f"1e{power}") for power in decades[:: 1 + len(decades) // 7]]
+        panel.set_xscale("log")
+        panel.set_xticks(ticks, map(_tick_label, ticks))
+        panel.minorticks_off()
+    kind = report._promise.kind.replace("_", " ")
+    panel.set(xlabel=kind, ylabel="bits per value", ylim=(0, None))
     _legend(panel, 2)
 
 
@@ -137,18 +165,18 @@ def _legend(panel: Axes, columns: int) -> None:
     )
 
 
-def _mark_centres(panel: Axes, axis: Axis, report: Figures) -> None:
+def _mark_centres(panel: Axes, view: View) -> None:
     for method, colour in _CHIEF.items():
-        if 0 <= (place := float(axis.place(report.centres[method].centre))) <= 1:
+        if 0 <= (place := float(view.axis.place(view.centres[method]))) <= 1:
             panel.axvline(place, color=colour, linestyle=_DASHES[method], linewidth=1.1)
-    _label_axis(panel, axis)
+    _label_axis(panel, view)
 
 
-def _label_axis(panel: Axes, axis: Axis) -> None:
-    ticks = axis.ticks()
+def _label_axis(panel: Axes, view: View) -> None:
+    ticks = view.axis.ticks(view.ruler)
     labels = [_tick_label(tick) for tick in ticks]
     every = 1 + max(map(len, labels)) // _TICK_LETTERS
-    panel.set_xticks(axis.place(ticks[::every]), labels[::every])
+    panel.set_xticks(view.axis.place(view.ruler.places(ticks[::every])), labels[::every])
     panel.set_xlim(0, 1)
 
 

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure, SubFigure
 from memcodec._base.printing import printable
 from memcodec._base.types import Array
 from memcodec._report import answer, panels, wording
+from memcodec._report.accuracy import ruler_for
 from memcodec._report.axis import Axis
 from memcodec._report.figures import Figures
 
@@ -71,14 +72,18 @@ def _draw_column(row: SubFigure, name: str | None, finite: Array, report: Figure
     if not measured:
         return
     row.supxlabel(wording.caption(report), x=0.005, ha="left", fontsize=10)
-    points = np.sort(finite.astype(np.float64))
-    if max(-points[0], points[-1], report.accuracy, 1 / report.accuracy) > panels.DRAWABLE:
+    ruler = ruler_for(finite, report._promise)
+    points = np.sort(ruler.places(finite))
+    if max(-points[0], points[-1], ruler.step, 1 / ruler.step) > panels.DRAWABLE:
         row.text(0.5, 0.5, "The values or the accuracy are too extreme to draw.", ha="center")
         return
     cells = row.add_gridspec(3, 2, width_ratios=(3, 2), height_ratios=(1, 1.1, 1.1))
-    axis = Axis.around(points, report.centres["memory"].centre, report.accuracy)
-    panels.draw_centres(row.add_subplot(cells[0, 0]), axis, report)
+    places = {method: float(ruler.places(cost.centre)) for method, cost in report.centres.items()}
+    # The places of significant digits are logarithmic already.
+    axis = Axis.around(points, places["memory"], ruler.step, straight=not ruler.even)
+    view = panels.View(ruler, points, places, axis)
+    panels.draw_centres(row.add_subplot(cells[0, 0]), view, report)
     panels.draw_parts(row.add_subplot(cells[0, 1]), report)
-    panels.draw_density(row.add_subplot(cells[1, 0]), axis, points, report)
-    panels.draw_cost(row.add_subplot(cells[2, 0]), axis, points, report)
+    panels.draw_density(row.add_subplot(cells[1, 0]), view)
+    panels.draw_cost(row.add_subplot(cells[2, 0]), view)
     panels.draw_sizes(row.add_subplot(cells[1:, 1]), finite, report)

@@ -21,7 +21,7 @@ class Report(Figures):
         dtype: The name of the values' dtype.
         count: How many values there are in all.
         non_finite: How many are NaN, infinite, NaT or masked.
-        accuracy: The accuracy of every figure.
+        accuracy: The accuracy of every figure, unless they are for significant digits.
         own_decimals: Whether the accuracy was taken from the values.
         centres: For each method of `find_centre`, the cost of the finite values about it.
         saving: What the memory centre and the shortest save against the barycentre.
@@ -30,6 +30,7 @@ class Report(Figures):
         raw: The size of a value in memory.
         entropy: The order-0 entropy of the rounded values.
         computed: Whether the values have no last decimal, so that their spread set the accuracy.
+        significant_digits: Those of every figure, if they were asked for.
     """
 
     __module__ = "memcodec"

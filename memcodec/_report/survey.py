@@ -9,7 +9,7 @@ from memcodec._promise import Options
 from memcodec._report import layout, wording
 from memcodec._report.columns import Column, numeric_columns
 from memcodec._report.figures import SweepRow
-from memcodec._report.measurement import measure
+from memcodec._report.measurement import measure_at
 from memcodec._report.pictures import MOST_COLUMNS
 from memcodec._report.result import Report
 from memcodec._report.sweep import sweep
@@ -46,8 +46,8 @@ def survey(
     results = []
     for done, column in enumerate(found):
         listener.progress("Measuring", done / len(found))
-        report = measure(column.values, column.accuracy, best=wanted.best)
-        rows = sweep(column.values, report.accuracy) if wanted.sweep else []
+        report = measure_at(column.values, column.promise, wanted.best)
+        rows = sweep(column.values, report._promise) if wanted.sweep else []
         results.append(Measured(column, report, rows))
     return results
 

@@ -5,20 +5,23 @@ import math
 import numpy as np
 
 from memcodec._base.types import Array
-from memcodec._report.accuracy import accuracies
-from memcodec._report.figures import SweepRow, bits_per_value
-from memcodec._store.arrays import decode, encode
+from memcodec._promise import LOSSLESS, Options, Promise
+from memcodec._report.accuracy import promises_like
+from memcodec._report.figures import SweepRow, amounts, bits_per_value
+from memcodec._store.arrays import decode
+from memcodec._store.arrays.inspect import encoded
 from memcodec.theory._sample import finite_values
 
 
-def sweep(array: Array, accuracy: float) -> list[SweepRow]:
-    """Encode and decode `array` losslessly, then at each of `accuracies`."""
+def sweep(array: Array, promise: Promise) -> list[SweepRow]:
+    """Encode and decode `array` losslessly, then with each promise like this one."""
     finite = finite_values(array)
     rows = []
-    for step in [None, *accuracies(array, accuracy)]:
-        data = encode(array, step)
+    for other in [LOSSLESS, *promises_like(array, promise)]:
+        data = encoded(array, Options(other))
         error = _largest_error(finite, finite_values(decode(data, max_bytes=2 * array.nbytes)))
-        rows.append(SweepRow(step, len(data), bits_per_value(data, array.size), error))
+        accuracy, digits = amounts(other)
+        rows.append(SweepRow(accuracy, len(data), bits_per_value(data, array.size), error, digits))
     return rows
 
 

@@ -3,7 +3,7 @@
 from memcodec._report import answer
 from memcodec._report.figures import Figures, SweepRow
 from memcodec._report.layout import Block, Table
-from memcodec._report.numbers import NONE, bits, exact, percent, position
+from memcodec._report.numbers import NONE, bits, bound, percent, position
 
 _WHY = (
     "Actual differs from predicted because m_h counts fractions of a digit and leaves out the "
@@ -72,7 +72,7 @@ def caption(report: Figures) -> str:
 def of_sweep(rows: list[SweepRow], report: Figures, name: str) -> list[Block]:
     lines = [
         [
-            "lossless" if row.accuracy is None else exact(row.accuracy),
+            bound(row.accuracy, row.significant_digits),
             f"{row.bytes:,}",
             bits(row.bits),
             f"{100 * row.bits / report.raw:.1f}%",
@@ -89,7 +89,8 @@ def _subject(report: Figures) -> str:
 
 
 def _promised(report: Figures) -> str:
-    return f"at accuracy {exact(report.accuracy)}"
+    said = bound(report.accuracy, report.significant_digits)
+    return f"at accuracy {said}" if report.accuracy else "at " + said.replace(" ", " significant ")
 
 
 def _centres(report: Figures) -> Table:
@@ -128,7 +129,8 @@ def _levels(report: Figures) -> list[Block]:
 
 
 def _brief_savings(report: Figures) -> list[str]:
-    accuracy = exact(report.accuracy) + ("~" if report.computed else " *"[report.own_decimals])
+    accuracy = bound(report.accuracy, report.significant_digits)
+    accuracy += "~" if report.computed else " *"[report.own_decimals]
     if report.non_finite == report.count:
         return [accuracy, "none", *[NONE] * 4]
     saving = report.saving

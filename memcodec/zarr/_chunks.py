@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from memcodec._base.errors import CorruptError, InputError
+from memcodec._base.floats import with_standard_floats
 from memcodec._base.limits import MAX_BYTES
 from memcodec._base.types import Array, DType
 from memcodec._container import ARRAY, FileReader, Source
@@ -23,6 +24,7 @@ def check_array(dtype: DType, dimensions: int, settings: Settings) -> None:
     write_chunk(np.empty((0,) * dimensions, dtype), settings)
 
 
+@with_standard_floats
 def write_chunk(values: Array, settings: Settings, *also_keep: float, exact: bool = False) -> bytes:
     """`exact` is for a filter's output, where rounding would move the values by any amount."""
     if not can_code(values.dtype):

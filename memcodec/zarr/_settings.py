@@ -17,6 +17,7 @@ class Settings:
 
     accuracy: float | None
     max_error: float | None
+    significant_digits: int | None
     level: str
     keep: tuple[int | float, ...]
 
@@ -25,10 +26,17 @@ class Settings:
         accuracy: float | None = None,
         *,
         max_error: float | None = None,
+        significant_digits: int | None = None,
         level: str = "default",
         keep: Iterable[float] = (),
     ) -> None:
-        options = check_options(accuracy, max_error=max_error, level=level, keep=keep).for_array()
+        options = check_options(
+            accuracy,
+            max_error=max_error,
+            significant_digits=significant_digits,
+            level=level,
+            keep=keep,
+        ).for_array()
         # JSON has no NaN or infinity, and they come back exactly without being listed.
         given = {"level": str(options.level), "keep": tuple(filter(math.isfinite, options.keep))}
         given |= _keywords(options.promise)
@@ -79,7 +87,9 @@ class Settings:
 
 
 def _keywords(promise: Promise) -> dict[str, Any]:
-    return {} if promise == LOSSLESS else {promise.kind: promise.amount}
+    """The promise as the argument that asks for it."""
+    amount = int(promise.amount) if promise.kind == "significant_digits" else promise.amount
+    return {} if promise == LOSSLESS else {promise.kind: amount}
 
 
 def _unknown(what: str, name: str, known: Iterable[str]) -> VersionError:

@@ -23,6 +23,7 @@ def encoding(
     accuracy: Bound = None,
     *,
     max_error: Bound = None,
+    significant_digits: Bound = None,
     exact: Iterable[str] = (),
     level: str = "default",
     keep: Iterable[float] = (),
@@ -37,7 +38,8 @@ def encoding(
             that would be false of the stored values.
         accuracy: A number for all the float data variables, or {name: number}. The others
             are stored exactly. In a tree a name stands for every group, and a path for one.
-        max_error: The other way to bound the error, in the same two forms.
+        max_error: Another way to bound the error, in the same two forms.
+        significant_digits: And a third.
         exact: Variables that a bare bound leaves alone.
         level: As for `memcodec.encode`.
         keep: Values that come back exactly, besides each variable's fill value.
@@ -53,7 +55,14 @@ def encoding(
     if zarr_format not in (2, 3):
         raise InputError(f"zarr_format must be 2 or 3, not {zarr_format!r}")
     try:
-        options = check_options(accuracy, max_error=max_error, exact=exact, level=level, keep=keep)
+        options = check_options(
+            accuracy,
+            max_error=max_error,
+            significant_digits=significant_digits,
+            exact=exact,
+            level=level,
+            keep=keep,
+        )
     except InputError as error:
         raise InputError(str(error).replace("column ", "variable ", 1)) from None
     if isinstance(dataset, xr.Dataset):

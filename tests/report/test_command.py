@@ -82,6 +82,18 @@ def test_a_bare_accuracy_is_for_floats_and_a_named_one_for_its_column():
     assert columns_of("t.csv", "-a", "id=100")["id"]["accuracy"] == 100
 
 
+def test_significant_digits_are_given_like_an_accuracy_and_swept():
+    found = columns_of("t.csv", "--significant-digits", "2", "-a", "gust=2", "--sweep")
+    assert [(c["accuracy"], c["significant_digits"]) for c in found.values()] == [
+        (None, 2),
+        (1, None),
+        (2, None),
+    ]
+    errors = {row["significant_digits"]: row["largest_error"] for row in found["temp"]["sweep"]}
+    assert (errors[None], errors[4], errors[2], errors[1]) == (0, 0, 0.5, 5)
+    assert re.search(r"^id +1 digit ", run("t.csv", "--significant-digits", "id=1").stdout, re.M)
+
+
 def test_an_array_is_measured_whole_also_on_standard_input():
     grid = np.arange(60.0).reshape(6, 10) / 4
     np.save("g.npy", grid)

@@ -12,6 +12,7 @@ from mixtures import MIXTURES
 
 import memcodec
 from memcodec import InputError, encode, measure
+from memcodec._promise import Promise
 from memcodec._report.sweep import sweep
 from memcodec.theory import bandwidth, kernel_loss
 
@@ -179,7 +180,7 @@ def test_any_column_gets_a_report_of_80_columns_with_no_nan(name):
     assert json.loads(json.dumps(report.to_dict(), allow_nan=False))["count"] == report.count
     assert max(map(len, str(report).splitlines())) <= 80
     assert not {"nan", "inf", "-inf", "nan%"} & set(str(report).split())
-    rows = sweep(np.asanyarray(AWKWARD[name]), report.accuracy)
+    rows = sweep(np.asanyarray(AWKWARD[name]), Promise("accuracy", report.accuracy))
     assert rows[0].largest_error == 0
     assert all(row.largest_error <= row.accuracy for row in rows[1:])
 
@@ -192,7 +193,7 @@ def test_a_report_shows_as_tables_in_a_notebook(report):
 
 
 def test_a_sweep_gives_real_sizes_and_errors_from_own_decimals_to_the_spread():
-    lossless, *rows = sweep(VALUES, 0.03)
+    lossless, *rows = sweep(VALUES, Promise("accuracy", 0.03))
     assert (lossless.accuracy, lossless.bytes) == (None, len(encode(VALUES)))
     steps = [0.001, 0.002, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.5, 1]
     assert [row.accuracy for row in rows] == steps

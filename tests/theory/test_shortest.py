@@ -76,6 +76,7 @@ def columns():
     return {
         "fine": (smooth, {"accuracy": 1e-6}),
         "bounded": (smooth.astype("f4"), {"max_error": 0.3}),
+        "digits": (np.exp(smooth / 9) * np.sign(smooth - 970), {"significant_digits": 6}),
         "lossless": (holed, {}),
         "kept": (filled, {"accuracy": 0.1, "keep": [-9999.123]}),
         "masked": (np.ma.masked_less(filled, 0), {"accuracy": 0.1}),

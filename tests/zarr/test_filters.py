@@ -50,7 +50,9 @@ def test_lossless_coding_follows_any_filter(both_ways, name):
     assert ours.tobytes() == theirs.tobytes()
 
 
-@pytest.mark.parametrize("options", [{"accuracy": 2.5}, {"max_error": 5}])
+@pytest.mark.parametrize(
+    "options", [{"accuracy": 2.5}, {"max_error": 5}, {"significant_digits": 2}]
+)
 def test_the_bits_of_floats_are_never_rounded_as_integers(both_ways, options):
     ours, theirs = both_ways(*FILTERS["bit rounding"], options)
     assert ours.tobytes() == theirs.tobytes()

@@ -39,6 +39,8 @@ def metadata(store):
         {"accuracy": "0.1"},
         {"max_error": -1},
         {"accuracy": 1, "max_error": 1},
+        {"significant_digits": 0},
+        {"accuracy": 1, "significant_digits": 3},
         {"level": 3},
         {"keep": ["x"]},
     ],
@@ -58,6 +60,13 @@ def test_numpy_options_and_nan_make_strict_json(create, store, zarr_format):
     else:
         assert written["codecs"] == [{"name": "memcodec", "configuration": options}]
     assert zarr.open_array(store).metadata == array.metadata
+
+
+def test_significant_digits_are_kept_and_named_in_the_metadata(create, store):
+    array = create(3, options={"significant_digits": np.int8(3), "keep": [-9999.123]})
+    array[:] = [0.00123456, 98765.4, -9999.123]
+    assert zarr.open_array(store)[:].tolist() == [0.00123, 98800, -9999.123]
+    assert '"significant_digits": 3,' in metadata(store).read_text()
 
 
 @pytest.mark.parametrize("later", ['"level": "default", "dither": true', '"level": "ultra"'])

@@ -85,6 +85,23 @@ def test_each_variable_may_have_its_own_bound(round_trip):
     assert back.n.values.tolist() == [10, 30, 0, 0]
 
 
+@pytest.mark.parametrize("lazy", [False, True])
+def test_significant_digits_round_measurements_and_spare_a_fill_value_of_zero(round_trip, lazy):
+    small = xr.Variable("x", VALUES / 1e9, encoding={"_FillValue": 0.0})
+    dataset = xr.Dataset({"a": small, "n": ("x", [1234, 5, 0, -987])})
+    dataset = dataset.chunk() if lazy else dataset
+    back = round_trip(dataset, significant_digits=2)
+    np.testing.assert_array_equal(back.a, [1.2e-9, 2.6e-7, np.nan, -7.8e-9])
+    assert back.n.equals(dataset.n)
+    assert round_trip(dataset, significant_digits={"n": 2}).n.values.tolist() == [1200, 5, 0, -990]
+
+
+def test_digits_that_would_round_to_the_fill_value_are_refused():
+    dataset = xr.Dataset({"a": xr.Variable("x", [-1040.0, 5], encoding={"_FillValue": -1000})})
+    with pytest.raises(memcodec.InputError, match="read as missing"):
+        encoding(dataset, significant_digits=2)
+
+
 def test_exact_spares_variables_from_a_bare_bound(round_trip):
     dataset = xr.Dataset(dict.fromkeys(["a", "lat"], ("x", VALUES)), {"x": VALUES[[0, 1, 3, 3]]})
     back = round_trip(dataset, 0.1, exact=["lat", "x"])
