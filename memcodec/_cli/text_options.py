@@ -1,6 +1,7 @@
 """The options that say how a text file was saved. They reach a command as one Dialect."""
 
 import functools
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -32,6 +33,12 @@ def _formats(
     return tuple((name, form) for name, _equals, form in pairs)
 
 
+def _widths(_: click.Context, __: click.Parameter, given: str | None) -> tuple[int, ...] | None:
+    if given is not None and not re.fullmatch(r"[1-9][0-9]{0,8}(?:, ?[1-9][0-9]{0,8})*", given):
+        raise click.BadParameter(f"{given!r} is no list of widths; write one like 2,2,9")
+    return tuple(map(int, given.split(","))) if given else None
+
+
 _COUNT = click.IntRange(min=0)
 _TEXT = (
     click.option("--encoding", metavar="NAME", help="Text input: its encoding, such as cp1251."),
@@ -39,6 +46,12 @@ _TEXT = (
         "--separator",
         metavar="S",
         help="Text input: a character, or tab, space (aligned columns) or none (one column).",
+    ),
+    click.option(
+        "--widths",
+        metavar="2,2,9",
+        callback=_widths,
+        help="Text input: the characters in each column, where nothing separates them.",
     ),
     click.option(
         "--decimal", metavar="MARK", callback=_mark("point comma"), help="Text input: . or ,"
@@ -52,9 +65,7 @@ _TEXT = (
     click.option("--skip", metavar="N", type=_COUNT, help="Text input: lines above the table."),
     click.option("--header/--no-header", default=None, help="Text input: whether it has names."),
     click.option("--units", metavar="N", type=_COUNT, help="Text input: rows of units."),
-    click.option(
-        "--footer", metavar="N", type=_COUNT, default=0, help="Text input: lines below the table."
-    ),
+    click.option("--footer", metavar="N", type=_COUNT, help="Text input: lines below the table."),
     click.option("--keep-blanks", is_flag=True, help="Text input: blank rows are rows of nulls."),
     click.option("--no-quotes", is_flag=True, help='Text input: " is an ordinary character.'),
     click.option(

@@ -11,9 +11,12 @@ _MOST_CHARACTERS = 2**22
 _MOST_BLANKS = 1000  # beyond these, blank rows are only counted
 _KINDS = {
     "title": ("above the table", "--skip"),
+    "header": ("as the whole header", None),
     "units": ("as units", "--units"),
     "comment": ("as comments", None),
-    "footer": ("below the table", None),
+    "repeat": ("as a heading that comes again", None),
+    "remark": ("for the words after the last column, though kept as data too", None),
+    "footer": ("below the table", "--footer"),
     "blank": ("as blank", "--keep-blanks"),
 }
 

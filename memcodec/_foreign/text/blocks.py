@@ -18,6 +18,7 @@ class Block(NamedTuple):
     data: bytes
     line: int  # the number of its first line
     lines: int
+    last: bool = False
 
 
 def whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:

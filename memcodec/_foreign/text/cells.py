@@ -1,5 +1,6 @@
 """A block of text to a grid of cells. Rows that are not data are set aside, or refused."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,13 @@ from memcodec._base.types import Array
 from memcodec._foreign.text.aside import shorten
 from memcodec._foreign.text.blocks import Block
 from memcodec._foreign.text.encoding import line_ends
-from memcodec._foreign.text.splitting import Split, contents, split
+from memcodec._foreign.text.layout import Layout
+from memcodec._foreign.text.sample import WORD, Row
+from memcodec._foreign.text.splitting import contents, split
 from memcodec._foreign.text.syntax import Syntax
-from memcodec._store.tables.buffers import Mask, from_values, joined, values_of
+from memcodec._store.tables.buffers import Mask, from_values, joined, strings, values_of
 
+BOM = "\ufeff"
 _TRIAL = 2**16  # so many cells show whether it pays to look for repeats
 
 
@@ -37,10 +41,21 @@ class Cells(NamedTuple):
 
 
 class CellParser:
-    def __init__(self, syntax: Syntax, width: int, keep_blanks: bool) -> None:
-        self._syntax, self._width, self._keep_blanks = syntax, width, keep_blanks
-        self._plain = Syntax(syntax.delimiter, syntax.quotes)
+    def __init__(self, layout: Layout, keep_blanks: bool) -> None:
+        self._syntax, self._body, self._keep_blanks = layout.syntax, layout.body, keep_blanks
+        self._width = len(layout.names)
+        self._plain = Syntax(self._syntax.delimiter, self._syntax.quotes)
         self._repeats = True
+        # One word of each line of the heading picks out the few rows that may repeat it.
+        lines = [row for row in layout.heading if row.filled]
+        if self._width == 1 and not self._body.typed:
+            lines = []
+        self._heading = {tuple(row.cells) for row in lines}
+        self._outlines = {_outline(row.text) for row in lines if row.words}
+        self._labels = {row.cells[0] for row in lines if row.kinds[0] == WORD}
+        keys = self._labels | {max(row.cells, key=len) for row in lines}
+        marked = (BOM + cell for row in lines[:1] for cell in (row.typed[0], row.cells[0]))
+        self._keys = strings([*keys, *marked])
 
     def parse(self, block: Block) -> Cells:
         data = self._syntax.delimited(block.data)
@@ -55,15 +70,20 @@ class CellParser:
         blanks = blank[indices[firsts]]
         if blanks.any():
             blanks = np.logical_and.reduceat(blank[indices], firsts)
-        odd = blanks | (counts != self._width) | self._suspects(raw, indices, rows)
+        misfits = (counts < self._body.width) | (counts > self._width)
+        odd = blanks | misfits | self._suspects(raw, entries, indices, firsts)
         kept, aside = np.ones(len(firsts), np.bool_), []
         for row in np.flatnonzero(odd).tolist():
             text = data[rows.starts[row] : rows.starts[row + 1]].decode()
             if blanks[row] and self._keep_blanks:
                 counts[row] = 0
-            elif kind := "blank" if blanks[row] else self._judge(text, counts[row], lines[row]):
+            elif kind := "blank" if blanks[row] else self._judge(text, int(lines[row])):
                 aside.append((kind, int(lines[row]), self._shown(text)))
-                kept[row] = False
+                kept[row] = kind == "remark"
+            elif misfits[row]:
+                raise self._ragged(
+                    text, counts[row], lines[row], row == len(firsts) - 1 and block.last
+                )
         if (counts == self._width).all():
             grid = indices.reshape(-1, self._width)
             return Cells(entries, grid[kept] if aside else grid, lines[kept], aside)
@@ -79,27 +99,51 @@ class CellParser:
         self._repeats = len(raw) < _TRIAL or 2 * len(found.dictionary) < len(raw)
         return found.dictionary, values_of(found.indices)
 
-    def _suspects(self, raw: pa.Array, indices: Array, rows: Split) -> Mask:
+    def _suspects(self, raw: pa.Array, entries: pa.Array, indices: Array, firsts: Array) -> Mask:
+        """The rows that may be comments, or repeat the heading."""
         marked = pc.or_(pc.starts_with(raw, "# "), pc.starts_with(raw, "```"))
-        return values_of(marked)[indices[rows.firsts[:-1]]]
+        suspects = values_of(marked)[indices[firsts]]
+        if (keys := values_of(pc.is_in(pc.ascii_trim_whitespace(entries), self._keys))).any():
+            suspects |= np.logical_or.reduceat(keys[indices], firsts)
+        return suspects
 
-    def _judge(self, text: str, count: int, line: int) -> str | None:
-        if self._width == 1:
-            comment = text.startswith(("# ", "```")) and not self._keep_blanks
-        else:
-            marked = self._shown(text).startswith("# ") and count != self._width
-            comment = marked or (count == 1 and text.startswith(("#", "```")))
-        if comment:
+    def _judge(self, text: str, line: int) -> str | None:
+        """Why a row is set aside, if it is."""
+        body, row = self._body, Row.of(line, text.removeprefix(BOM), self._plain)
+        if tuple(row.cells) in self._heading and not (body.agrees(row) and not row.words):
+            return "repeat"
+        fits = body.width <= row.width <= self._width
+        if self._shown(text).startswith(("# ", "```")):
+            if self._width == 1:
+                return None if self._keep_blanks else "comment"
+            if not fits or 0 in body.typed:
+                return "comment"
+        if row.width == 1 < self._width and text.startswith("#"):
             return "comment"
-        if count == self._width:
-            return None
+        if self._is_title(row, fits):
+            return "repeat"
+        return "remark" if self._syntax.aligned and body.has_remark(row) else None
+
+    def _is_title(self, row: Row, fits: bool) -> bool:
+        """Whether it is a title of the heading, but for a date or a number."""
+        misplaced = 0 in self._body.typed and self._width > 1
+        if row.cells[0] in self._labels and misplaced:
+            return row.values > 0 or not fits  # else it may be names in another order
+        return not fits and _outline(self._shown(row.text)) in self._outlines
+
+    def _ragged(self, text: str, count: int, line: int, last: bool) -> InputError:
         fault = f"has {count} cell{'s' * int(count > 1)} where the table has {self._width}"
         if self._syntax.gutters:
             fault = "does not line up with the columns"
-        raise InputError(
-            f"line {line:,} {fault}: {shorten(self._shown(text))}; mend it, or say how the "
-            f"file is laid out with --separator (read as {self._syntax}), --skip or --footer"
-        )
+        options = f"--separator (read as {self._syntax}), {'--widths, ' * self._syntax.aligned}"
+        way = f"mend it, or say how the file is laid out with {options}--skip or --footer"
+        if last and count < self._width:
+            way = "the last line is cut short, and --footer 1 sets it aside"
+        return InputError(f"line {line:,} {fault}: {shorten(self._shown(text))}; {way}")
 
     def _shown(self, row: str) -> str:
         return row.rstrip("\r\n").replace(self._plain.separator, self._syntax.separator)
+
+
+def _outline(text: str) -> str:
+    return re.sub(r"[\d\s]+", "", text)

@@ -12,9 +12,10 @@ class Dialect(NamedTuple):
     skip: int | None = None  # lines above the header
     header: bool | None = None
     units: int | None = None  # rows between the header and the data
-    footer: int = 0  # lines below the data
+    footer: int | None = None  # lines below the data
     keep_blanks: bool = False
     nulls: tuple[str, ...] = ()  # further spellings of a missing number
     text: tuple[str, ...] = ()  # columns that stay as typed
     numbers: tuple[str, ...] = ()  # columns that are numbers, though they look like codes
     dates: tuple[tuple[str, str], ...] = ()  # columns of dates or times, each with its format
+    widths: tuple[int, ...] = ()  # of the columns, in characters, where nothing separates them

@@ -12,7 +12,7 @@ from memcodec._foreign.text import numbers
 from memcodec._foreign.text.dialect import Dialect
 from memcodec._foreign.text.sample import GAPS, NULLS
 from memcodec._foreign.text.shapes import Shapes, matching, shapes_of, where
-from memcodec._foreign.text.times import DAY, Moments, Order
+from memcodec._foreign.text.times import DATE_LIKE, DAY, Moments, Order
 from memcodec._store.tables.buffers import Mask, from_values, present_in, strings, values_of
 
 
@@ -80,7 +80,7 @@ NOT_TIME = Fact(sum(NOT_DATE.values())) | Fact.NOT_CLOCK
 TEXT = Fact.NOT_BOOL | Fact.NOT_POINTED | Fact.NOT_COMMAED | NOT_TIME  # all of them together
 
 _NANOSECOND_DAYS = range(-98_615, 84_006)  # from 1700 to 2199
-_NUMERIC = rf"[-+−–(<>~{numbers.CURRENCIES} ]*\.?\d[\d.,]*(?:[-%)*#]| [^\d ]{{1,4}})?"
+_NUMERIC = rf"[-+−–(<>~{numbers.CURRENCIES} ]*\.?\d[\d.,]*(?:[-%)*#]| [^\d ]{{1,4}})?|{DATE_LIKE}"
 _OF_NUMBERS = {
     **{fact: f".*[{numbers.MARKS[mark]}].*" for mark, fact in MARKS.items() if mark != " "},
     **{fact: f".*[{sign}].*" for sign, fact in UNITS.items()},

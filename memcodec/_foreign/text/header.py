@@ -1,79 +1,222 @@
-"""Tells a row of names, or of units, from a row of data."""
+"""Works upward from the body to the units and the header. What is left above them is titles."""
 
 import re
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 
-from memcodec._foreign.text.sample import Row, is_value, is_word, lower_half
-from memcodec._foreign.text.survey import TOP_ROWS, Survey
+from memcodec._foreign.text.body import Body
+from memcodec._foreign.text.sample import MISSING, TIME, WORD, Row, kind_of
 from memcodec._foreign.text.syntax import Syntax
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|.*[°%µ²³^].*|[-=]{2,}|[a-zA-Z]{1,4}(?:/[a-zA-Z]{1,4}\d?| [a-zA-Z]{1,3}-\d)+"
-    r"|[kcmnu]?(?:m|s|g|V|A|W|Wh|Hz|Pa|J|N|L|bar|mol)|[hM]Pa|[MG](?:W|Wh|Hz)|K|deg(?:rees?)?_?[CFK]?"
-    r"|sec|min|h|mph|kn|ft|in|lb|ppm|ppb|psi|rpm|rad|dB|USD|EUR|GBP"
+    r"[(\[].*[)\]]|\S*[°%µ²³^].{0,6}|[$€£¥₹]|={2,}"
+    r"|[a-zA-Z]{1,4}(?:/[a-zA-Z]{1,4}\d?| [a-zA-Z]{1,3}-\d)+"
+    r"|[kcmnu]?(?:m[23]?|s|g|V|A|W|Wh|Hz|Pa|J|N|L|bar|mol)|[hM]Pa|[MG](?:W|Wh|Hz)|K|TS|RN"
+    r"|sec|min|h|mph|kn|ft|in|lb|ppm|ppb|psi|rpm|rad|dBm?|USD|EUR|GBP|UTC"
+    r"|(?i:deg(?:rees?)?[_ ]?[CFKT]?|celsius|(?:second|volt|amp|watt|met(?:er|re))s?|hours|days)"
 )
+_RULE = re.compile(r"[-=_+|#,;:\s]*")
+_BANNER = re.compile(r"\W?([-=*>])\1\1")  # ***End of header***
+_MARKER = re.compile(r"(?:#+|%+|//|[!;*])\s*")  # what starts a comment
+_BRACKETED_NAME = re.compile(r"\S+(?: [(\[][^)\]]*[)\]])?")  # Time (s)
+_NAME_WITH_UNIT = re.compile(r"\w+[(\[_]")  # T(°C)
+_MOST_UNIT_ROWS = 4
 
 
-def is_header(row: Row, survey: Survey) -> bool:
-    if not survey.typed:
-        return not all(map(is_value, row.cells))
-    values, words = survey.counts(row)
-    if words or has_years(row, survey):
+def find_header(rows: Sequence[Row], first: Row, body: Body, syntax: Syntax) -> Row | None:
+    """The row of names above `first`, or else an earlier row of data, if there is either."""
+    is_setting = partial(_is_setting, body=body)
+    stack = _stack(rows[: rows.index(first)], body, syntax)
+    while stack and _is_title(stack[0], stack[1:], body):
+        del stack[0]
+    names = [row for row in stack if body.names(row) and not is_setting(row)]
+    for above, row in pairwise(stack):
+        named = above in names or (above is stack[0] and not any(map(is_setting, stack[2:])))
+        if named and row in names and has_units(row):
+            return above
+    settings = [row for row in stack if names and row.line < names[-1].line and is_setting(row)]
+    if settings and (0 in body.typed or stack[0] not in names):
+        names = [row for row in names if row.line > settings[-1].line]
+        return names[-1] if body.width == 2 else max(names, key=lambda row: row.filled)
+    if names and 0 in body.typed and (syntax.aligned or body.width == 2 < len(names)):
+        return names[-1]  # here a title or a setting easily has as many cells as the table
+    if len(names) > 1 and (body.width == 1 or syntax.aligned) and _is_phrase(names[-2]):
+        return names[0] if syntax.aligned and _is_phrase(names[-1]) else names[-1]
+    titles = all(is_setting(row) or row.filled == 1 < body.width for row in stack)
+    if titles and (len(stack) != 1 or syntax.aligned or _is_apart(stack[0], first)):
+        return None
+    return stack[0]
+
+
+def _stack(above: Sequence[Row], body: Body, syntax: Syntax) -> list[Row]:
+    """The lines that stand together over the body and are as wide as it, from the top down."""
+    stack: list[Row] = []
+    for row in reversed(above):
+        if row.blank or row.comment or _RULE.fullmatch(row.text):
+            if stack and not has_units(stack[-1]):
+                break
+            continue
+        fits = body.spans(row) or (syntax.aligned and not stack and has_units(row))
+        wider = row.width > body.width > 1 and not syntax.aligned
+        if _BANNER.match(row.text) or not (fits or (wider and not any(map(body.spans, stack)))):
+            break
+        stack.append(row)
+    return stack[::-1]
+
+
+def _is_title(row: Row, below: Sequence[Row], body: Body) -> bool:
+    """Whether one of the rows below it makes a better header."""
+    for other in below:
+        marked = row.text.startswith("#") and not other.text.startswith("#")
+        if 2 * row.filled <= other.filled and not (body.admits(other) or has_units(other)):
+            return True
+        gaps = sum(
+            not cell and bool(name) for cell, name in zip(row.cells, other.cells, strict=False)
+        )
+        if (
+            body.names(other)
+            and (marked or (gaps > 1 and other.filled > row.filled))
+            and not has_units(other)
+        ):
+            return True
+    return row.filled == 1 < body.width and any(r.filled > 1 and row.cells[0] for r in below)
+
+
+def _is_setting(row: Row, body: Body) -> bool:
+    """Whether it reads like "Points,600", "Coupling:,DC" or a sentence with commas."""
+    labels = sum(cell.endswith((":", "=")) for cell in row.cells)
+    if 0 < labels < max(row.filled, 2) or re.search(": |=", row.cells[0]):
         return True
-    if len(row.cells) != survey.width:
+    if _is_prose(row) and not any(cell.startswith(" ") for cell in body.run[0].typed):
+        return row.values > 0 or body.width == 2 or not all(c.strip().count(" ") for c in row.typed)
+    return row.labelled and row.values > 0 and not body.has_years(row) and not body.admits(row)
+
+
+def _is_phrase(row: Row) -> bool:
+    return " " in row.text.strip() and "  " not in row.text
+
+
+def _is_prose(row: Row) -> bool:
+    return row.reach > 1 and all(re.match(" [^ ]", cell) for cell in row.typed[1 : row.reach])
+
+
+def _is_apart(row: Row, below: Row) -> bool:
+    return below.line > row.next_line
+
+
+def has_units(row: Row) -> bool:
+    """Whether much of it is what only a unit can be."""
+    cells = row.text.split() if row.width == 1 else row.cells
+    words = [cell for cell in cells if kind_of(cell) == WORD]
+    units = list(filter(_UNIT.fullmatch, words))
+    # A header may have a name such as m or V, but hardly one such as m/s.
+    evidence = sum(2 - unit.isalpha() for unit in units if not _NAME_WITH_UNIT.match(unit))
+    return 2 * evidence > len(words)
+
+
+def first_of_text(rows: Sequence[Row], body: Body) -> Row:
+    """With no values to go by, lines are titles only on evidence: set apart, or nearly empty."""
+    top = body.content[0]
+    for above, row in pairwise(body.content):
+        lone = above.filled == 1 and bool(above.cells[0])
+        if body.spans(above) and not (lone and body.width > 1):
+            break
+        if body.spans(row) and (
+            _is_apart(above, row) or (lone and (body.width > 2 or ": " in above.text))
+        ):
+            top = row
+    return top
+
+
+def is_header(row: Row, body: Body) -> bool:
+    if not body.typed:
+        return row.values < len(row.cells)
+    values, words = body.counts(row)
+    if words:
+        return not values or not (TIME in body.kinds(row) or body.is_marked(row))
+    if body.has_years(row):
+        return True
+    if row.width != body.width:
         return not values
     if not values:  # its other cells are names, unless NA shows it to be a row with gaps
-        return any(map(is_word, row.cells)) and not any(row.cells[n] for n in survey.typed)
-    below = [other for other in survey.below(row)[:TOP_ROWS] if len(other.cells) == survey.width]
+        return bool(row.words) and not any(row.cells[n] for n in body.typed)
+    below = [other for other in body.rows if other.line > row.line]
     if not below:
         return False
     if all(cell.startswith('"') and "," not in cell for cell in row.typed):
-        return not any(other.typed[survey.typed[0]].startswith('"') for other in below)
+        return not any(other.typed[min(body.typed)].startswith('"') for other in below)
     # pandas names unnamed columns 0, 1, 2, and leaves the index's name empty.
-    counted = [str(number) for number in range(survey.width)]
+    counted = [str(number) for number in range(len(row.cells))]
     if row.cells == ["", *counted[:-1]]:
         return all(other.cells[0] for other in below)
-    return row.cells == counted and survey.width > 2 and all("." in other.text for other in below)
+    return row.cells == counted and body.width > 2 and all("." in other.text for other in below)
 
 
-def has_years(row: Row, survey: Survey) -> bool:
-    """Whether it reads like "country,2019,2020" over values that are no years."""
-
-    def years(other: Row) -> list[int]:
-        return [int(cell) for cell in other.cells if re.fullmatch(r"(?:19|20)\d\d", cell)]
-
-    found = years(row)
-    rising = len(found) > 1 and all(a < b for a, b in pairwise(found))
-    labelled = len(found) == sum(map(is_value, row.cells)) < len(row.cells)
-    others = (other for other in lower_half(survey.content) if other is not row)
-    return rising and labelled and all(len(years(other)) < len(found) for other in others)
-
-
-def names_in_comment(row: Row, survey: Survey, syntax: Syntax) -> list[str] | None:
-    """As numpy.savetxt writes them."""
-    names = [syntax.unquote(cell) for cell in syntax.split(row.text.lstrip("# "))]
-    if not row.text.startswith("#") or len(names) != survey.width or ":" in row.text:
-        return None
-    sentence = survey.width == 1 and " " in names[0]
-    return names if all(map(is_word, names)) and not sentence else None
+def loose_header(above: Sequence[Row], body: Body, syntax: Syntax) -> tuple[Row, list[str]] | None:
+    """Names in a comment, as numpy.savetxt writes them, or otherwise split than the rows are."""
+    found = None
+    for row in reversed([row for row in above if not _RULE.fullmatch(row.text)]):
+        marker = _MARKER.match(row.text)
+        if not marker and len(above) > 1 and not syntax.aligned:
+            break
+        ways = _ways_to_split(row.text[marker.end() if marker else 0 :].strip(), body, syntax)
+        if not (names := next((way for way in ways if _are_names(way, body)), None)):
+            break
+        found = row, names
+        if not has_units(Row.of(row.line, "\t".join(names), Syntax("\t"))):
+            break
+    return found
 
 
-def is_units(row: Row, survey: Survey) -> bool:
-    if len(row.cells) != survey.width or row.comment:
+def _ways_to_split(text: str, body: Body, syntax: Syntax) -> Iterator[list[str]]:
+    if body.width > 1 or " " not in text:
+        yield [syntax.unquote(cell) for cell in syntax.split(text)]
+    if body.width > 1 and syntax.separator in " \t":
+        yield re.split(r"\s*\t\s*|  +", text)
+        yield re.split(r" *, *", text)
+        yield _BRACKETED_NAME.findall(text)
+
+
+def _are_names(cells: list[str], body: Body) -> bool:
+    if len(cells) != body.width or _BANNER.match(cells[0]):
         return False
-    cells = [row.cells[position] for position in survey.typed]
-    words = list(filter(is_word, cells))
-    if not words or any(is_value(cell) and cell != "1" for cell in cells):
+    words = all(kind_of(cell) == WORD or cell == "MM" for cell in cells)
+    return words and not any(re.search(r":(?: |$)|=", cell) for cell in cells)
+
+
+def units_below(header: Row, rows: Sequence[Row], body: Body, nulls: Sequence[str]) -> list[Row]:
+    """The rows of words between the header and the data, with any rules and blank lines."""
+    below = rows[rows.index(header) + 1 : -1]
+    count = seen = 0
+    for n, row in enumerate(below):
+        if row.blank or (row.comment and not header.comment):
+            continue
+        if seen == _MOST_UNIT_ROWS or not _is_units(row, header, body, seen > 0, nulls):
+            break
+        count, seen = n + 1, seen + 1
+    return list(below[:count])
+
+
+def _is_units(row: Row, header: Row, body: Body, follows: bool, nulls: Sequence[str]) -> bool:
+    if row.comment or (_RULE.fullmatch(row.text) and re.search("--|==", row.text)):
+        return True
+    if not body.spans(row):  # so it cannot be data
+        return not body.counts(row)[0] and (
+            has_units(row) or row.reach <= header.reach > body.width
+        )
+    cells = [row.cells[n] for n in body.typed if n < len(row.cells)]
+    words = [cell for cell in cells if kind_of(cell) == WORD and cell not in nulls]
+    if not words:
+        return cells.count("-") > 1 and set(cells) <= {"-", ""} and not row.values and not row.words
+    if body.counts(row)[0] > cells.count("1") or body.is_marked(row):
         return False
-    later = survey.below(row)[2:]
-    if any(set(words) & set(other.cells) and survey.counts(other)[1] for other in later):
-        return False  # a word that comes again marks a missing value
     # A row of data would name itself in a text column, so such a row needs clearer units.
-    texts = (cell for position, cell in enumerate(row.cells) if position not in survey.typed)
-    labelled = any(cell not in ("", "-") for cell in texts)
+    labelled = any(kind != MISSING for n, kind in enumerate(row.kinds) if n not in body.typed)
     if units := set(filter(_UNIT.fullmatch, words)):
-        clear = len(units) > 1 or not all(map(str.isalpha, units))
+        others = [cell for cell in row.cells if cell not in words and _UNIT.fullmatch(cell)]
+        clear = len(set(words)) > 1 or not all(map(str.isalpha, [*units, *others]))
         return cells.count("1") <= len(words) and (clear or not labelled)
-    if "1" in cells or len(words) < 2 or labelled:
-        return False
-    return len(set(words)) > 1 or words[0] == "-"
+    return "1" not in cells and (
+        len(set(words)) > 1 or (follows and (len(words) > 1 or (body.width > 1 and not labelled)))
+    )

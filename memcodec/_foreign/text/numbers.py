@@ -29,7 +29,7 @@ def number_pattern(decimal: str, thousands: str | None = None) -> str:
     digits = rf"(?:(?:{'|'.join(wholes)})(?:[{decimal}]\d*)?|[{decimal}]\d+)"
     before, after = f"[{CURRENCIES}][{SPACES}]*", f"[{SPACES}]?[{CURRENCIES}%]"
     amount = f"(?:{before}{digits}|{digits}(?:{after})?)"
-    signed = rf"[-+−–]?(?:{digits}{_EXPONENT}|{SPECIAL}|{amount})|{before}[-+−–]{digits}"
+    signed = rf"(?:[-+−–] *)?(?:{digits}{_EXPONENT}|{SPECIAL}|{amount})|{before}[-+−–]{digits}"
     return rf"{signed}|\({amount}\)|{before}\({digits}\)|{amount}-"
 
 

@@ -1,6 +1,5 @@
 """Reads a text file twice: once to learn each column's type, once to give its values."""
 
-import re
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -21,6 +20,7 @@ from memcodec._foreign.text.conversion import Conversion, Converter
 from memcodec._foreign.text.dialect import Dialect
 from memcodec._foreign.text.encoding import Transcoder, count_lines
 from memcodec._foreign.text.facts import Fact
+from memcodec._foreign.text.footer import TOTAL, without_footer
 from memcodec._foreign.text.layout import find_layout
 from memcodec._foreign.text.remarks import Remarks
 from memcodec._foreign.text.settling import Settler
@@ -34,7 +34,6 @@ UNIT_KEY = b"memcodec:unit"
 _REMEMBERED = 2**26  # a file whose cells take fewer bytes than this is parsed only once
 _SAMPLE_LINES, _SAMPLE_BYTES = 30, 2**24
 _MOST_THREADS = 4  # each holds blocks
-_TOTAL = re.compile(r"\s*(?:grand )?(?:totals?|sum|summe|gesamt|average|mean):?\s*", re.IGNORECASE)
 
 
 def read_text(
@@ -51,7 +50,7 @@ def read_text(
     picked = pick_columns(file.layout.names, wanted)
     file.scan(report)
     if wanted is None:
-        picked = file.without_trailing_separators()
+        picked = file.without_empty_end()
     ways = file.settle(picked)
     fields = [
         pa.field(
@@ -89,7 +88,7 @@ class _TextFile:
                 f"column {names[min(twice)]!r} can have only one of --text, --numbers and --dates"
             )
         self.census = Census(len(names), dialect, list(text), self._forms)
-        self._parser = CellParser(self.layout.syntax, len(names), dialect.keep_blanks)
+        self._parser = CellParser(self.layout, dialect.keep_blanks)
         self._remembered: list[Cells] | None = []
         self._checksums: list[int] = []
 
@@ -106,8 +105,9 @@ class _TextFile:
         return start.decode()
 
     def _blocks(self, aside: Aside) -> Iterator[Block]:
-        syntax, _, first_line, _ = self.layout
-        return data_blocks(self._lines(), syntax, first_line, self._dialect.footer, aside)
+        layout, footer = self.layout, self._dialect.footer
+        blocks = data_blocks(self._lines(), layout.syntax, layout.first_line, footer or 0, aside)
+        return without_footer(blocks, layout, aside) if footer is None else blocks
 
     def _parsed(self, work: Callable[[Cells], T], blocks: Iterator[Block]) -> Iterator[T]:
         return ordered_map(lambda block: work(self._parser.parse(block)), blocks, self._threads)
@@ -131,15 +131,26 @@ class _TextFile:
                 self._remembered = None
             report()
 
-    def without_trailing_separators(self) -> list[int]:
-        """Every column but those at the end that have neither a name nor a cell."""
-        names = self.layout.names
+    def without_empty_end(self) -> list[int]:
+        """Every column but the empty ones at the end that have no name, or that no row reaches."""
+        names, body = self.layout.names, self.layout.body
+        named = (
+            0
+            if not self.layout.named
+            else max(r.reach for r in body.rows)
+            if len(names) > body.width
+            else len(names)
+        )
         width = len(names)
         while width > 1 and not self._dialect.keep_blanks:
-            if self._has(width - 1, Fact.FILLED) or (self.layout.named and names[width - 1]):
+            if self._has(width - 1, Fact.FILLED) or (width <= named and names[width - 1]):
                 break
             width -= 1
-        if width < len(names):
+        if any(names[width:]) and self.layout.named:
+            self._note(
+                f"no row reaches {names[width]!r}: it was set aside (--keep-blanks overrides)"
+            )
+        elif width < len(names):
             self._note("the separator that ends every line was set aside (--keep-blanks overrides)")
         return list(range(width))
 
@@ -163,7 +174,7 @@ class _TextFile:
             self._note(message)
         if self.census.rows > 1 and len(self.layout.names) > 1:
             last = self.census.ends[-1]
-            if _TOTAL.fullmatch(last.entries[int(last.indices[-1, 0])].as_py() or ""):
+            if TOTAL.fullmatch(last.entries[int(last.indices[-1, 0])].as_py() or ""):
                 self._note(
                     f"line {last.lines[-1]:,} looks like a row of totals, and was kept as "
                     "data (--footer 1 sets it aside)"

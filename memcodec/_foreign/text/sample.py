@@ -1,34 +1,58 @@
 """The first rows of a file, and a rough sense of what their cells hold."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from memcodec._foreign.text.syntax import Syntax
+from memcodec._foreign.text.times import MONTHS, spelt
 
 NULLS = ("NA", "N/A", "n/a", "#N/A", "#NA", "<NA>", "NaT", "\\N", "null", "NULL", "Null", "None")
 # These are null too, but with a note. None of them could be a value, as T or M could.
 GAPS = ("MM", "n.a.", "?", ".", "..", "-", "–", "—", *(c * n for c in "-*/" for n in range(2, 13)))
 
+# The kinds of cell. One like "12.5*" or "1 2" is ROUGH: no number, but what stands among numbers.
+NUMBER, TIME, ROUGH, WORD, MISSING = "ntrw-"
+
 LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)")
-_VALUE = re.compile(
-    r"[-+−–(]?[$€£]?[.,]?\d[\d.,:/'’ \xa0\u202f\u2009TZ+-]*+(?:[eE][-+]?\d+)?[%)]?"
-    r"|(?i:[-+]?(?:nan|inf|infinity)|true|false)"
+_NUMBER = re.compile(
+    r"(?:[-+−–(] *)?[$€£¥₹]?-?(?:\d+|\d{1,3}(?:[.,'’ \xa0\u202f]\d{3})+|(?=[.,]\d))(?:[.,]\d*)?"
+    r"(?:[eE][-+]?\d+|\s?[%€]|[-)])?|(?i:[-+]?(?:nan|inf|infinity)|true|false)"
 )
+_ROUGH = re.compile(
+    r"[-+−–(<>]?[$€£]?[.,]?\d[\d.,:/'’ \xa0\u202f\u2009TZ+-]*+(?:[eE][-+]?\d+)?[%)*#]?"
+)
+_TIME_HINT = re.compile(rf"(?=.*\d)(?:.*\d:\d|\d+[-/.]\d+[-/.]|.*(?i:{'|'.join(MONTHS)}))")
 _COMMENT = re.compile(r"#(?:[ #!]|\s*$)|```")
-_ROWS, _FEWEST_ROWS, _CHARACTERS = 300, 30, 2**16
+
+_JUDGED = 100  # a row is judged by so many of its first cells
+_LONGEST_VALUE = 64
+# The sample ends with enough rows that start with a value, or with so many rows and characters.
+_ENOUGH = 200
+_LIMITS = ((2000, 0), (30, 2**16), (5, 2**20))
 
 
 class Row(NamedTuple):
     line: int  # the number of its first line, from 1
     text: str
-    typed: list[str]  # its cells with their quotes and spaces
+    width: int
+    typed: list[str]  # its first cells, with their quotes and spaces
     cells: list[str]
+    kinds: str
+    reach: int  # its width, less the empty cells at its end
+
+    @classmethod
+    def of(cls, line: int, text: str, syntax: Syntax) -> "Row":
+        typed = syntax.split(text)
+        reach = next((n for n in range(len(typed), 0, -1) if typed[n - 1].strip()), 0)
+        cells = list(map(syntax.unquote, typed[:_JUDGED]))
+        kinds = "".join(map(kind_of, cells))
+        return cls(line, text, len(typed), typed[:_JUDGED], cells, kinds, reach)
 
     @property
     def blank(self) -> bool:
-        return not any(cell.strip() for cell in self.typed)
+        return not self.reach
 
     @property
     def comment(self) -> bool:
@@ -39,58 +63,67 @@ class Row(NamedTuple):
         return sum(map(bool, self.cells))
 
     @property
+    def words(self) -> int:
+        return self.kinds.count(WORD)
+
+    @property
+    def values(self) -> int:
+        return len(self.kinds) - self.words - self.kinds.count(MISSING)
+
+    @property
+    def labelled(self) -> bool:
+        """Whether the first thing in it is a word."""
+        return self.kinds.lstrip(MISSING).startswith(WORD)
+
+    @property
     def next_line(self) -> int:
         return self.line + len(LINE.findall(self.text))
 
 
+def kind_of(cell: str) -> str:
+    """Types are decided more strictly."""
+    return _kind_of(cell) if len(cell) <= _LONGEST_VALUE else WORD
+
+
+@lru_cache(maxsize=2**12)
+def _kind_of(cell: str) -> str:
+    if not cell or cell in NULLS or cell in GAPS or not cell.strip("-"):
+        return MISSING
+    if _NUMBER.fullmatch(cell):
+        return NUMBER
+    if _TIME_HINT.match(cell) and spelt(cell):
+        return TIME
+    return ROUGH if _ROUGH.fullmatch(cell) else WORD
+
+
 def is_value(cell: str) -> bool:
-    """Whether it looks like a number, a time or a bool. Types are decided more strictly."""
-    return bool(_VALUE.fullmatch(cell))
+    """Whether it looks like a number, a time or a bool."""
+    return kind_of(cell) not in (WORD, MISSING)
 
 
-def is_word(cell: str) -> bool:
-    return bool(cell) and cell not in NULLS and not is_value(cell)
+def records(text: str, syntax: Syntax, line: int) -> Iterator[tuple[int, str]]:
+    """Each row of `text`, which starts at line number `line`, with the number of its own."""
+    record, at = re.compile(syntax.record), 0
+    while match := (not text.startswith("# ", at) and record.match(text, at)) or LINE.match(
+        text, at
+    ):
+        yield line, match[0]
+        at, line = match.end(), line + (len(LINE.findall(match[0])) if '"' in match[0] else 1)
 
 
 def sample_rows(text: str, syntax: Syntax, line: int) -> list[Row]:
-    """The first rows of `text`, which starts at line number `line`."""
-    record = re.compile(syntax.record)
-    rows: list[Row] = []
-    at = counted = size = 0
-    while counted < _FEWEST_ROWS or (counted < _ROWS and size < _CHARACTERS):
-        match = (not text.startswith("# ", at) and record.match(text, at)) or LINE.match(text, at)
-        if not match:
-            break
-        typed = syntax.split(match[0])
-        rows.append(row := Row(line, match[0], typed, list(map(syntax.unquote, typed))))
-        at, line = match.end(), row.next_line
+    rows = []
+    counted = valued = size = 0
+    for number, record in records(text, syntax, line):
+        rows.append(row := Row.of(number, record, syntax))
         if not row.blank and not row.comment:
-            counted, size = counted + 1, size + len(row.text)
+            counted, valued, size = counted + 1, valued + (not row.labelled), size + len(record)
+        if valued >= _ENOUGH or any(counted >= many and size >= long for many, long in _LIMITS):
+            break
     return rows
 
 
 def content(rows: Sequence[Row]) -> list[Row]:
+    """Those that are neither blank nor comments, if there are any."""
     filled = [row for row in rows if not row.blank]
-    return [row for row in filled if not row.comment] or filled
-
-
-def lower_half(rows: Sequence[Row]) -> Sequence[Row]:
-    """Titles stand at the top, so these rows show best what the data is like."""
-    return rows[len(rows) // 2 :]
-
-
-def usual_width(rows: Sequence[Row]) -> int:
-    """The commonest number of cells in the lower half. A tie goes to the width seen first."""
-    low = Counter(len(row.cells) for row in lower_half(rows))
-    every = Counter(len(row.cells) for row in rows)
-    return max(every, key=lambda width: low[width] + every[width] * (width in low) / 2, default=0)
-
-
-def typed_columns(rows: Sequence[Row], width: int) -> list[int]:
-    """The columns that hold more values than words."""
-    low = [row.cells for row in lower_half([row for row in rows if len(row.cells) == width])]
-    return [
-        position
-        for position, cells in enumerate(zip(*low, strict=True))
-        if sum(map(is_value, cells)) > sum(map(is_word, cells))
-    ]
+    return [row for row in filled if not row.comment] or filled or list(rows)

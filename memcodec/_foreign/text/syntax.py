@@ -21,6 +21,7 @@ class Syntax:
     quotes: bool = True
     padded: bool = False  # spaces round a separator belong to it
     gutters: tuple[int, ...] = ()  # for aligned text: a position between each two columns
+    touching: bool = False  # the gutters were given, and need not be blank
 
     @classmethod
     def named(cls, given: str, quotes: bool) -> "Syntax":
@@ -58,8 +59,8 @@ class Syntax:
     def split(self, record: str) -> list[str]:
         """A row's cells as typed, quotes and all. For a sample: pyarrow reads the data."""
         record = record.rstrip("\r\n")
-        if self.gutters:
-            return [record[a:b].strip() for a, b in pairwise((0, *self.gutters, len(record)))]
+        if self.gutters:  # a line that does not fit is one cell, and so is no row of data
+            return self.cut(record) if self._fits(record) else [record.strip()]
         if self.aligned:
             return _WORD.findall(record) if self.quotes else record.split()
         if '"' not in record:
@@ -92,16 +93,18 @@ class Syntax:
     def _cells_in_line(self, line: str) -> Sequence[str]:
         if not line.strip() or line.startswith("# "):
             return [line.strip()]
-        if self.gutters and not self.fits(line):
-            return [line.strip()]  # which is then reported as a row with too few cells
         cells = self.split(line)
         if not self.quotes or '"' not in line:
             return cells
         return [cell if re.fullmatch(QUOTED, cell) else quote(cell) for cell in cells]
 
-    def fits(self, line: str) -> bool:
+    def cut(self, line: str) -> list[str]:
+        return [line[a:b].strip() for a, b in pairwise((0, *self.gutters, len(line)))]
+
+    def _fits(self, line: str) -> bool:
         """Whether a line of aligned text reaches its last column and is blank at the gutters."""
-        return len(line) > self.gutters[-1] and all(line[at] == " " for at in self.gutters)
+        reaches = len(line) > self.gutters[-1]
+        return self.touching or (reaches and all(line[at] == " " for at in self.gutters))
 
     def unquote(self, cell: str) -> str:
         cell = cell.strip()

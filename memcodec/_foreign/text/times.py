@@ -19,17 +19,20 @@ Order = Literal["day", "month", "year"]  # which comes first in a date such as 0
 
 DAY = 86_400
 FIRST_SHORT_YEAR = 1969  # where POSIX starts the years of two digits
+# What is meant as a date, though its month or its zone may be spelt in a way that is not known.
+DATE_LIKE = r"(?:\d\d?[-/. ]+[^-/. ]{1,9}[-/. ]+\d{4}|\d{4}[-/.]\d\d?[-/.]\d\d?)(?:[ T]\d.{0,40})?"
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = (
     "(?P<b>jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
     r"|sep(?:t|tember)?|oct(?:ober)?|(?:nov|dec)(?:ember)?)\.?"
 )
 _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?"
-_HALF = r"(?P<p>[ap])\.?m\.?"
+_HALF = r"(?P<p>[ap])(?:\.?m\.?)?"
 _OFFSET = r"(?P<sign>[-+])(?P<zH>\d\d?)(?::?(?P<zM>\d\d))?"
 _ZONE = rf"(?P<z>z|utc|gmt|(?:utc|gmt|(?=[-+]\d\d(?!\d\b))){_OFFSET}(?: utc)?)"
-_CLOCK = rf"(?P<H>\d\d?):(?P<M>\d\d)(?::(?P<S>\d\d)(?:[.,](?P<f>\d{{1,9}}))?)?(?:\s?{_HALF})?"
+_FRACTION = r"(?:[.,]|:(?=\d{3}\b))(?P<f>\d{1,9})"
+_CLOCK = rf"(?P<H>\d\d?):(?P<M>\d\d)(?::(?P<S>\d\d)(?:{_FRACTION})?)?(?:\s?{_HALF})?"
 _DAY, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<Y>\d{4}|\d\d)"
 _PACKED = r"(?P<Y>\d{4})(?P<m>\d\d)(?P<d>\d\d)"
 _DATES = (
@@ -44,13 +47,13 @@ _DATES = (
 _USUAL = (
     *(rf"(?:{_WEEKDAY},? )?{d}(?:(?:[T_:]|,? +| at | - ){_CLOCK}(?: ?{_ZONE})?)?" for d in _DATES),
     *(rf"{_CLOCK},? {date}" for date in _DATES),
-    rf"{_PACKED}[T_: ](?P<H>\d\d):?(?P<M>\d\d)(?::?(?P<S>\d\d)(?:\.(?P<f>\d{{1,9}}))?)?{_ZONE}?",
+    rf"{_PACKED}[T_: ](?P<H>\d\d):?(?P<M>\d\d)(?::?(?P<S>\d\d)(?:{_FRACTION})?)?{_ZONE}?",
     rf"{_WEEKDAY} {_MONTH} +{_DAY} {_CLOCK}(?: {_ZONE})? (?P<Y>\d{{4}})",
     _CLOCK,
 )
 # Most cells are no times, and this turns them away at less cost than the spellings would.
 _HINT = (
-    rf"(?i).{{0,40}}(?:\d[:T_]\d\d|\d[-/.] ?\d\d?[-/.] ?\d|\d{{8}} \d|{'|'.join(_MONTHS)}).{{0,40}}"
+    rf"(?i).{{0,40}}(?:\d[:T_]\d\d|\d[-/.] ?\d\d?[-/.] ?\d|\d{{8}} \d|{'|'.join(MONTHS)}).{{0,40}}"
 )
 _DIRECTIVES = {
     "Y": r"(?P<Y>\d{4})",
@@ -68,15 +71,14 @@ _DIRECTIVES = {
 
 
 @cache
-def spellings(form: str | None) -> tuple[re.Pattern[str], ...]:
+def spellings(form: str | None) -> tuple[str, ...]:
     """The usual ones, or the one that a strptime format describes."""
     if form is None:
-        return tuple(re.compile(spelling, re.IGNORECASE) for spelling in _USUAL)
+        return _USUAL
     parts = re.findall(r"%.?|.", form, re.DOTALL)
     try:
         pattern = "".join(_DIRECTIVES[p[1:]] if p[0] == "%" else re.escape(p) for p in parts)
-        spelling = re.compile(pattern, re.IGNORECASE)
-        named = set(spelling.groupindex)
+        named = set(re.compile(pattern).groupindex)
     except (KeyError, re.error):
         named = set()
     if not ("Y" in named or ("H" in named and not named & set("mbdjz"))):
@@ -84,12 +86,13 @@ def spellings(form: str | None) -> tuple[re.Pattern[str], ...]:
             f"{form!r} is no format for --dates; write one like %d/%m/%Y or %H:%M, with a year or "
             f"only a time of day, from %{' %'.join(_DIRECTIVES)}"
         )
-    return (spelling,)
+    return (pattern,)
 
 
 @lru_cache(maxsize=2**14)
 def spelt(cell: str, form: str | None = None) -> re.Match[str] | None:
-    return next(filter(None, (spelling.fullmatch(cell) for spelling in spellings(form))), None)
+    matches = (re.fullmatch(spelling, cell, re.IGNORECASE) for spelling in spellings(form))
+    return next(filter(None, matches), None)
 
 
 class Moments:
@@ -144,7 +147,7 @@ class Moments:
             year, day = np.where(loose, day, year), np.where(loose, year, day)
         if short.any():
             year = np.where(short, (year - FIRST_SHORT_YEAR) % 100 + FIRST_SHORT_YEAR, year)
-        named = [_MONTHS.index(name[:3]) + 1 if name else 1 for name in self._texts("b")]
+        named = [MONTHS.index(name[:3]) + 1 if name else 1 for name in self._texts("b")]
         month = np.where(self.has("m"), month, self._each(named))
         yearly = self.has("j")
         day = np.where(yearly, self.number("j"), day + ~self.has("d"))
