@@ -13,8 +13,11 @@ typedef struct {
     unsigned slot_bits;
 } alphabet;
 
+/* The widest span, for each value, at which a bit or a byte for each number is quick to clear. */
+enum { BITMAP_SPAN = 64, BYTES_SPAN = 8 };
+
 INLINE bool fits_bitmap(ints stream, bounds range) {
-    return !stream.wide && span_of(range) < 64 * stream.n;
+    return !stream.wide && span_of(range) < BITMAP_SPAN * stream.n;
 }
 
 static alphabet mark_letters(arena *memory, ints stream, bounds range) {
@@ -24,7 +27,7 @@ static alphabet mark_letters(arena *memory, ints stream, bounds range) {
                       .before = TAKE(memory, uint32_t, words)};
     const uint32_t *x = stream.at, low = (uint32_t)range.low;
     if (span_of(range) <
-        8 * stream.n) { /* a byte each is quicker, as no store waits for the last */
+        BYTES_SPAN * stream.n) { /* a byte each is quicker, as no store waits for the last */
         uint8_t *mark = memory->next, *seen = TAKE_ZEROS(memory, uint8_t, 64 * words);
         for (size_t i = 0; i < stream.n; i++) seen[x[i] - low] = 1;
         for (size_t i = 0; i < 8 * words; i++)
@@ -51,10 +54,15 @@ static void spell_letters(arena *memory, alphabet *known) {
 
 /* A radix sort, by the bytes in which the values differ. */
 static ints sorted(arena *memory, ints stream, bounds range) {
+    enum {
+        FEW = 4096,
+        SHORT_DIGIT = 8,
+        LONG_DIGIT = 11
+    }; /* few values cannot pay for 2^11 counts */
     ints other = take_ints(memory, stream.n, stream.wide);
-    unsigned length = bit_length(span_of(range)), digit = stream.n < 4096 ? 8 : 11;
+    unsigned length = bit_length(span_of(range)), digit = stream.n < FEW ? SHORT_DIGIT : LONG_DIGIT;
     for (unsigned shift = 0; shift < length; shift += digit) {
-        uint32_t starts[2048];
+        uint32_t starts[1 << LONG_DIGIT];
         memset(starts, 0, (size_t)4 << digit);
         FOR_WIDTH(stream, {
             const uword *from = stream.at, low = (uword)range.low, mask = (1u << digit) - 1;
@@ -79,6 +87,12 @@ INLINE uint32_t *slot_of(const alphabet *known, int64_t x, bool wide) {
     return known->slots + slot;
 }
 
+/* A table under a quarter full seldom has to probe twice. */
+INLINE unsigned slot_bits_for(size_t letters) {
+    enum { FEWEST_LETTERS = 256 };
+    return bit_length(MAX(letters, FEWEST_LETTERS)) + 2;
+}
+
 static void index_letters(arena *memory, alphabet *known, unsigned slot_bits) {
     known->slot_bits = slot_bits;
     known->slots = TAKE_ZEROS(memory, uint32_t, (size_t)1 << slot_bits);
@@ -90,7 +104,7 @@ static alphabet hash_letters(arena *memory, ints stream, bounds range, size_t ex
     alphabet known = {.letters = take_ints(memory, stream.n, stream.wide)};
     known.letters.n = 0;
     uint8_t *mark = memory->next;
-    index_letters(memory, &known, bit_length(MAX(expected, 256)) + 2);
+    index_letters(memory, &known, slot_bits_for(expected));
     FOR_WIDTH(stream, {
         const word *x = stream.at;
         for (size_t i = 0; i < stream.n; i++) {
@@ -104,7 +118,7 @@ static alphabet hash_letters(arena *memory, ints stream, bounds range, size_t ex
     });
     memory->next = mark;
     known.letters = sorted(memory, known.letters, range);
-    index_letters(memory, &known, bit_length(MAX(known.letters.n, 256)) + 2);
+    index_letters(memory, &known, slot_bits_for(known.letters.n));
     return known;
 }
 
@@ -127,8 +141,11 @@ static ints ranks_in(arena *memory, const alphabet *known, ints stream) {
 
 /* Counts the distinct values among the one in 32 whose hash is low, and scales that up. */
 static size_t estimate_letters(arena *memory, ints stream) {
+    enum { SHORT = 2048, MIDDLING = 16384 }; /* thinned less, to leave a few hundred values */
     uint8_t *mark = memory->next;
-    unsigned bits = bit_length(stream.n), thinning = stream.n < 2048 ? 2 : stream.n < 16384 ? 4 : 5;
+    unsigned bits = bit_length(stream.n), thinning = stream.n < SHORT      ? 2
+                                                     : stream.n < MIDDLING ? 4
+                                                                           : 5;
     uint8_t *seen = TAKE_ZEROS(memory, uint8_t, (size_t)1 << bits);
     uint32_t hashes[256], picked[256];
     size_t count = 0;
@@ -166,10 +183,12 @@ static float order0_bits(arena *memory, size_t letters, ints ranks) {
 /* Reorders the alphabet from common to rare, in steps of an octave or, for large counts, half of
    one. Within a step the letters still rise, so that they stay cheap to store. */
 static ints order_by_frequency(arena *memory, ints letters, ints ranks) {
+    enum { HALF_STEPS_FROM = 4 }; /* bits; a smaller count is mostly luck */
     uint32_t *counts = count_ranks(memory, letters.n, ranks), *rank = ranks.at, starts[64] = {0};
     for (size_t i = 0; i < letters.n; i++) {
         unsigned length = bit_length(counts[i]);
-        starts[counts[i] = 63 - 2 * length - (length > 4 && counts[i] >> (length - 2) & 1)]++;
+        starts[counts[i] =
+                   63 - 2 * length - (length > HALF_STEPS_FROM && counts[i] >> (length - 2) & 1)]++;
     }
     for (uint32_t i = 0, total = 0; i < 64; i++) total += starts[i], starts[i] = total - starts[i];
     ints reordered = take_ints(memory, letters.n, letters.wide);

@@ -37,6 +37,9 @@ static uint64_t elect(const uint64_t *ballots, size_t n, bool by_length, size_t 
    times in six (1 / zeta(3)), and three other numbers have 1 as often. So triples vote. A divisor
    of 0 means none. */
 static lattice guess_lattice(arena *memory, ints sample) {
+    enum {
+        VOTES_ONE_IN = 6
+    }; /* of the triples; more for a small divisor, which chance also elects */
     enum { TRIPLES = 24 };
     uint64_t *steps = TAKE(memory, uint64_t, sample.n), ballots[TRIPLES];
     size_t count = 0, votes, cast = 0;
@@ -53,7 +56,7 @@ static lattice guess_lattice(arena *memory, ints sample) {
             ballots[cast++] = divisor;
     }
     lattice spacing = {(int64_t)elect(ballots, cast, true, &votes), 0};
-    if (!spacing.divisor || votes * MIN((size_t)spacing.divisor, 6) < triples)
+    if (!spacing.divisor || votes * MIN((size_t)spacing.divisor, VOTES_ONE_IN) < triples)
         return (lattice){0, 0};
     for (size_t k = 0; k < TRIPLES; k++)
         ballots[k] =
@@ -65,17 +68,27 @@ static lattice guess_lattice(arena *memory, ints sample) {
 /* Decimal data often ends in a few patterns with no divisor in common: prices in .99 and .49,
    or minutes of arc. This takes the power of ten whose remainders are the least even. */
 static lattice guess_endings(ints sample) {
-    uint32_t counts[1000] = {0}, total = 0;
+    enum { ENDINGS = 1000, ABOVE_ZERO = 2000000 * ENDINGS };
+    enum {
+        CLOSE = 100,
+        APART_ONE_IN = 3
+    }; /* close neighbours end alike anyway, and do not count */
+    /* In bits a value. A smaller divisor has fewer remainders to learn, so it wins if it is as
+     * good. */
+    const float LEAST_SAVING = 0.5f, AS_GOOD = 0.3f;
+    uint32_t counts[ENDINGS] = {0}, total = 0;
     lattice best = {0, 0};
     for (size_t i = 1; i < sample.n && !sample.wide; i++) {
         uint32_t x = (uint32_t)get(sample, i), step = x - (uint32_t)get(sample, i - 1);
-        bool apart = step + 100 > 200; /* close neighbours end alike anyway */
-        counts[(x + 2000000000) % 1000] += apart, total += apart;
+        bool apart = step + CLOSE > 2 * CLOSE;
+        counts[(x + ABOVE_ZERO) % ENDINGS] += apart, total += apart;
     }
     float most = 0;
-    for (unsigned divisor = 1000; divisor > 1 && total > sample.n / 3; divisor /= 10) {
+    for (unsigned divisor = ENDINGS; divisor > 1 && total > sample.n / APART_ONE_IN;
+         divisor /= 10) {
         float saving = log2_of((float)divisor) - entropy_of(counts, divisor).bits / (float)total;
-        if (saving > 0.5f && saving > most - 0.3f) best.divisor = divisor, most = MAX(most, saving);
+        if (saving > LEAST_SAVING && saving > most - AS_GOOD)
+            best.divisor = divisor, most = MAX(most, saving);
         for (unsigned rest = divisor / 10; rest < divisor; rest++)
             counts[rest % (divisor / 10)] += counts[rest];
     }
@@ -98,31 +111,38 @@ static float price_lattice(arena *memory, ints sample, size_t n, lattice spacing
 
 /* How many low bits of a wide stream are noise: nearly every distance is several digits longer. */
 static unsigned noise_bits(arena *memory, ints sample, const survey *prices) {
+    enum { SHORT_ONE_IN = 200 }; /* so few short distances lose little by the split */
+    enum { DIGITS_LEFT = 4 };    /* which tokens would have held, and are not yet even */
     ints d = sample_differences(memory, sample, prices->order);
     size_t by_length[65] = {0}, shorter = 0;
     for (size_t i = 0; i < d.n; i++)
         by_length[bit_length(
             zigzag(minus(d, get(d, i), prices->by_order[prices->order].centre)))]++;
     unsigned length = 0;
-    while ((shorter += by_length[length]) <= d.n / 200 + 1) length++;
-    return length > 4 ? length - 4 : 0;
+    while ((shorter += by_length[length]) <= d.n / SHORT_ONE_IN + 1) length++;
+    return length > DIGITS_LEFT ? length - DIGITS_LEFT : 0;
 }
 
 /* Tokens are fine only near the centre, so they blur clusters that lie far from it, as the bits of
    floats of both signs do. This is how many low bits to split off, if the high ones then show such
    clusters and the stream would take under `to_beat` bits a value; else 0. */
 static unsigned cluster_bits(arena *memory, ints sample, size_t n, bounds range, float to_beat) {
-    enum { CELLS = 4096 };
+    enum { CELL_BITS = 12, CELLS = 1 << CELL_BITS };
+    enum { COARSE = 10, FINE = 14 }; /* high bits: a float's sign and exponent, or a few more */
+    enum { FEWEST_LOW = 4 };         /* fewer are not worth a stream */
+    enum { SEEN_EACH = 3 };          /* a cell seen less often than this on average is no cluster */
+    const float CELL_COST = 12;      /* bits, to store one as a letter */
     unsigned best = 0, length = bit_length(span_of(range));
     uint32_t *counts = TAKE(memory, uint32_t, CELLS);
-    for (unsigned high = 10; high <= 14 && high + 4 <= length; high += 4) {
+    for (unsigned high = COARSE; high <= FINE && high + FEWEST_LOW <= length;
+         high += FINE - COARSE) {
         memset(counts, 0, 4 * CELLS);
         for (size_t i = 0; i < sample.n; i++)
-            counts[scramble((uint64_t)(get(sample, i) >> (length - high))) >> 52]++;
+            counts[scramble((uint64_t)(get(sample, i) >> (length - high))) >> (64 - CELL_BITS)]++;
         entropy e = entropy_of(counts, CELLS);
-        float bits =
-            e.bits / (float)sample.n + (float)(length - high) + 12.0f * (float)e.used / (float)n;
-        if (bits < to_beat && e.used < sample.n / 3) to_beat = bits, best = length - high;
+        float bits = e.bits / (float)sample.n + (float)(length - high) +
+                     CELL_COST * (float)e.used / (float)n;
+        if (bits < to_beat && e.used < sample.n / SEEN_EACH) to_beat = bits, best = length - high;
     }
     return best;
 }

@@ -74,7 +74,7 @@ static verdict judge_step(values floats, values probes, double step, memcodec_le
 
 /* The digits that a value has beyond those asked for are what rounding saves. */
 static verdict judge_digits(values floats, values probes, unsigned digits, memcodec_level level) {
-    const float SURE_SAVING = 1.5f; /* bits a value; more than numbering ever cost on real data */
+    const float SURE_SAVING = 1.5f; /* bits a value, which no gap in the numbering gives back */
     int decimals = choose_decimals(probes, 0, 1);
     double unit = MAX(decimals < 0 ? 0 : 1 / MC_POWERS_OF_TEN[decimals],
                       may_scale(floats, level) ? common_scale(floats) : 0);

@@ -24,10 +24,11 @@ static double dot(const float *restrict x, const float *restrict y, size_t n) {
 /* Solves the normal equations, of which g holds the upper triangle and, in column k, the right
  * side. */
 static void solve(double g[][MAX_FITTED + 1], unsigned k, float *solution) {
-    for (unsigned i = 0; i < k; i++)
-        g[i][i] = g[i][i] * (1 + 1e-5) + 1e-9; /* float sums are no finer */
+    const double RIDGE = 1e-5, FLOOR = 1e-9; /* float sums are no finer; a tap may see only zeros */
+    const double HEAVIEST = 64;              /* a larger weight is an accident of the sample */
+    for (unsigned i = 0; i < k; i++) g[i][i] = g[i][i] * (1 + RIDGE) + FLOOR;
     for (unsigned i = 0; i < k; i++) {
-        double inverse = g[i][i] = g[i][i] > 1e-10 ? 1 / g[i][i] : 0;
+        double inverse = g[i][i] = g[i][i] > FLOOR / 10 ? 1 / g[i][i] : 0;
         for (unsigned row = i + 1; row < k; row++)
             for (unsigned column = row; column <= k; column++)
                 g[row][column] -= g[i][row] * inverse * g[i][column];
@@ -35,7 +36,7 @@ static void solve(double g[][MAX_FITTED + 1], unsigned k, float *solution) {
     for (unsigned i = k; i--;) {
         double rest = g[i][k];
         for (unsigned column = i + 1; column < k; column++) rest -= g[i][column] * solution[column];
-        solution[i] = (float)CLAMP(rest * g[i][i], -64.0, 64.0);
+        solution[i] = (float)CLAMP(rest * g[i][i], -HEAVIEST, HEAVIEST);
     }
 }
 
@@ -50,6 +51,8 @@ static float typical_size(const float *x, size_t n) {
 /* columns[k] is predicted from the k before it. */
 static void fit_weights(arena *memory, float **columns, unsigned k, size_t n, unsigned rounds,
                         float *solution) {
+    /* In typical sizes: where a row counts half. Values are larger than their misses will be. */
+    const float SCALE_OF_MISSES = 1.5f, SCALE_OF_VALUES = 0.5f;
     float *restrict weight = TAKE(memory, float, n), *restrict weighted = TAKE(memory, float, n);
     /* With no misses yet, a row is weighed by the size of all its values. */
     memset(weight, 0, 4 * n);
@@ -61,7 +64,7 @@ static void fit_weights(arena *memory, float **columns, unsigned k, size_t n, un
             for (unsigned j = 0; j < k; j++)
                 for (size_t i = 0; i < n; i++) weight[i] -= solution[j] * columns[j][i];
         }
-        float inverse = 1 / (typical_size(weight, n) * (round ? 1.5f : 0.5f));
+        float inverse = 1 / (typical_size(weight, n) * (round ? SCALE_OF_MISSES : SCALE_OF_VALUES));
         for (size_t i = 0; i < n; i++)
             weight[i] = 1 / (1 + (weight[i] * inverse) * (weight[i] * inverse));
         double g[MAX_FITTED][MAX_FITTED + 1] = {{0}};
@@ -99,9 +102,10 @@ static ints fit_taps(arena *memory, ints stream, windows places, size_t lag, uns
     }
     fit_weights(memory, columns, k, rows, rounds, solution);
 
-    /* As fine as the values are large, short of a prediction overflowing 32 bits. */
+    /* Weights are finer than the values are large, short of a prediction overflowing 32 bits. */
+    enum { EXTRA_BITS = 5, SUM_BITS = 28 };
     int length = (int)bit_length((uint64_t)typical_size(columns[k], rows));
-    filter->shift = (unsigned)CLAMP(MIN(length + 5, 28 - length), 0, MAX_SHIFT);
+    filter->shift = (unsigned)CLAMP(MIN(length + EXTRA_BITS, SUM_BITS - length), 0, MAX_SHIFT);
     uint32_t *restrict sums = misses.at, shift = filter->shift;
     for (size_t i = 0; i < n; i++) sums[i] = rounding(filter);
     filter->count = 0;

@@ -21,7 +21,9 @@ static unsigned merge_tokens(uint32_t *counts, unsigned tokens, unsigned kept) {
 /* Sets `kept`, and returns the bits a value and the number of tokens in use with it. */
 static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned length,
                            token_model *model) {
-    unsigned kept = MIN(MAX_KEPT, bit_length(sample.n) - 4);
+    enum { SEEN_BITS = 4 }; /* finer tokens would be seen under 16 times an octave in the sample */
+    const float RARE_TOKEN_BITS = 0.0004f, RAW_CHARGE = 0.004f; /* reading raw digits takes time */
+    unsigned kept = MIN(MAX_KEPT, bit_length(sample.n) - SEEN_BITS);
     while (kept && (tokens_for(length, kept) > MAX_TOKENS || kept >= length)) kept--;
     uint32_t counts[MAX_TOKENS];
     tokenise(sample, model->centre, kept, tokens, NULL);
@@ -31,8 +33,9 @@ static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned len
         entropy e = entropy_of(counts, covered);
         float raw = raw_bits(counts, covered, kept);
         /* A token costs a weight in each table, and rare ones take more states than they earn. */
-        float each = 2.0f * WEIGHT_BITS / (float)n + 0.0004f;
-        e.bits = (e.bits + raw) / (float)sample.n + each * (float)e.used + (raw > 0 ? 0.004f : 0);
+        float each = 2.0f * WEIGHT_BITS / (float)n + RARE_TOKEN_BITS;
+        e.bits =
+            (e.bits + raw) / (float)sample.n + each * (float)e.used + (raw > 0 ? RAW_CHARGE : 0);
         if (e.bits < best.bits) best = e, model->kept = kept;
         if (!kept) return best;
     }
@@ -48,6 +51,7 @@ typedef struct {
 
 static classes cut_classes(arena *memory, const uint16_t *tokens, size_t n, unsigned kept,
                            unsigned most) {
+    enum { SMALL_CLASSES = 3 };
     uint32_t counts[MAX_TOKENS];
     unsigned covered = count_tokens(tokens, n, counts);
     classes kinds = {.cuts = {.by_sign = true}, .symbols = TAKE(memory, uint8_t, n), .n = n};
@@ -59,7 +63,7 @@ static classes cut_classes(arena *memory, const uint16_t *tokens, size_t n, unsi
             levels += counts[t] * (int64_t)rough_digits(middle + (t & 1 ? 0.5f : -0.5f));
         /* The long distances are few and tell much, so the last classes are made small. */
         int64_t to_come = most - kinds.cuts.cuts,
-                share = to_come > 3 ? left / (to_come - 1) : left * 2 / 3;
+                share = to_come > SMALL_CLASSES ? left / (to_come - 1) : left * 2 / 3;
         bool last = t + 1 == covered || held == left;
         if (!last && (t & 1 || to_come == 1 || held < share * 3 / 4 || !held)) continue;
         kinds.level[kinds.cuts.cuts] = (int32_t)(levels / held);
@@ -76,19 +80,21 @@ static classes cut_classes(arena *memory, const uint16_t *tokens, size_t n, unsi
 /* Contexts that follow a running mean of the lengths, which moves `rate` / 16 of the way to each
    new one. With `signs` each is split in two by the last sign. */
 static machine averaging_machine(const classes *kinds, unsigned steps, int32_t rate, bool signs) {
+    enum { TALLIED = 1024 };                     /* means, which are enough to find their range */
+    enum { CALM_ONE_IN = 12, WILD_ONE_IN = 15 }; /* the tails, which share the end contexts */
     int32_t mean = kinds->level[kinds->symbols[0] >> 1], low = kinds->level[0],
             span = kinds->level[kinds->cuts.cuts] - low + 1;
     int32_t scale = (64 << 16) / span;
     uint32_t tally[64] = {0};
-    size_t stride = kinds->n > 1024 ? kinds->n / 1024 * RUN : RUN, seen = 0;
+    size_t stride = kinds->n > TALLIED ? kinds->n / TALLIED * RUN : RUN, seen = 0;
     for (size_t start = 0; start + RUN <= kinds->n; start += stride, seen += RUN)
         for (size_t i = start; i < start + RUN; i++) {
             mean += (kinds->level[kinds->symbols[i] >> 1] - mean) * rate >> 4;
             tally[MAX(mean - low, 0) * scale >> 16]++;
         }
     int32_t first = 0, last = 63;
-    for (size_t passed = 0; (passed += tally[first]) < seen / 12;) first++;
-    for (size_t passed = 0; (passed += tally[last]) < seen / 15;) last--;
+    for (size_t passed = 0; (passed += tally[first]) < seen / CALM_ONE_IN;) first++;
+    for (size_t passed = 0; (passed += tally[last]) < seen / WILD_ONE_IN;) last--;
     int32_t from = low + first * span / 64, width = MAX((last + 1 - first) * span / 64, 1);
 
     machine automaton = kinds->cuts;
@@ -141,14 +147,21 @@ static void try_machine(machine_contest *race, unsigned steps, int32_t rate, boo
     if (bits < race->least) race->least = bits, race->best = automaton, race->rate = rate;
 }
 
-/* Small machines first, and larger ones of whichever kind gained. */
+/* Small machines first, and larger ones of whichever kind gained. A try gives the number of steps,
+   and the rate: a mean over few steps must move fast to move at all. */
 static machine choose_machine(arena *memory, const uint16_t *tokens, size_t sampled, size_t n,
                               unsigned kept, entropy plain) {
-    machine_contest race = {cut_classes(memory, tokens, sampled, kept, n < 8192 ? 6 : 8),
+    enum {
+        SHORT_STREAM = 8192,
+        LONG_STREAM = 30000
+    }; /* which can pay for 8 classes; 16 contexts */
+    const float SHARE_USED = 0.8f, ROW_BITS = 50, CHARGE = 0.0005f;
+    machine_contest race = {cut_classes(memory, tokens, sampled, kept, n < SHORT_STREAM ? 6 : 8),
                             .best.contexts = 1};
     if (!race.classes.cuts.cuts) return race.best;
     /* A context costs its table, its row of the machine, and the time to build the table. */
-    race.each = (0.8f * WEIGHT_BITS * (float)plain.used + 50) / (float)n + 0.0005f * plain.bits;
+    race.each =
+        (SHARE_USED * WEIGHT_BITS * (float)plain.used + ROW_BITS) / (float)n + CHARGE * plain.bits;
     race.least = price_machine(&race.classes, &race.best) + race.each;
     try_machine(&race, 4, 7, false);
     try_machine(&race, 2, 12, true);
@@ -159,7 +172,7 @@ static machine choose_machine(arena *memory, const uint16_t *tokens, size_t samp
         try_machine(&race, signs ? 4 : 8, signs ? 12 : 4, signs);
         try_machine(&race, signs ? 4 : 8, signs ? 7 : 8, signs);
     }
-    if (race.best.contexts == 8 && n >= 30000) {
+    if (race.best.contexts == 8 && n >= LONG_STREAM) {
         int32_t rate = race.rate;
         try_machine(&race, 8, rate, true);
         if (!signs) try_machine(&race, 16, rate - 1, false);
@@ -167,13 +180,32 @@ static machine choose_machine(arena *memory, const uint16_t *tokens, size_t samp
     return race.best;
 }
 
+static unsigned choose_table_log(size_t n, unsigned contexts, unsigned tokens_used) {
+    /* Building a state takes about as long as decoding two values, and all should fit the cache. */
+    enum { VALUES_A_STATE = 6, CACHED_LOG = 13 };
+    enum { COARSEST_LOG = 7 };  /* fewer states round the probabilities too much */
+    enum { MANY_TOKENS = 100 }; /* only these gain from the largest table */
+    unsigned states_log = MIN(bit_length(n / VALUES_A_STATE), CACHED_LOG);
+    unsigned wished = (unsigned)MAX((int)states_log - (int)bit_length(contexts - 1), 0);
+    unsigned finest = tokens_used > MANY_TOKENS ? MAX_TABLE_LOG : MAX_TABLE_LOG - 1;
+    return CLAMP(wished, MIN(bit_length(n), COARSEST_LOG), finest);
+}
+
 static token_model choose_token_model(arena *memory, ints stream, bounds range) {
+    enum {
+        ONE_IN = 8,
+        LEAST_SAMPLE = 2048,
+        MOST_SAMPLE = 8192
+    }; /* contexts need more than a price */
+    enum { SHORT_STREAM = 4096, FEW_CENTRES = 12 };
+    enum { FEWEST_FOR_CONTEXTS = 256 }; /* a second table takes more than it would save on fewer */
     uint8_t *mark = memory->next;
-    size_t wanted = CLAMP(stream.n / 8, 2048, 8192);
+    size_t wanted = CLAMP(stream.n / ONE_IN, LEAST_SAMPLE, MOST_SAMPLE);
     ints sample = stream.n <= wanted
                       ? stream
                       : gather(memory, stream, place_windows(stream.n, 0, wanted, 2 * RUN), 0, 0);
-    token_model model = {.centre = memory_centre(sample, stream.n < 4096 ? 12 : 24)};
+    token_model model = {
+        .centre = memory_centre(sample, stream.n < SHORT_STREAM ? FEW_CENTRES : 2 * FEW_CENTRES)};
     model.centre = CLAMP(model.centre, range.low, range.high);
     uint64_t furthest = MAX((uint64_t)range.high - (uint64_t)model.centre,
                             (uint64_t)model.centre - (uint64_t)range.low);
@@ -182,16 +214,12 @@ static token_model choose_token_model(arena *memory, ints stream, bounds range) 
     entropy plain = choose_kept(tokens, sample, stream.n, bit_length(furthest), &model);
     model.tokens = token_of((int64_t)furthest, model.kept) + 2;
     model.machine.contexts = 1, model.bits = plain.bits;
-    if (stream.n >= 256) {
+    if (stream.n >= FEWEST_FOR_CONTEXTS) {
         tokenise(sample, model.centre, model.kept, tokens, NULL);
         model.machine = choose_machine(memory, tokens, sample.n, stream.n, model.kept, plain);
     }
-    /* Building a state takes about as long as decoding two values, and all should fit the cache. */
-    unsigned states_log = MIN(bit_length(stream.n / 6), 13);
-    unsigned wished =
-        (unsigned)MAX((int)states_log - (int)bit_length(model.machine.contexts - 1), 0);
-    model.table_log =
-        CLAMP(wished, MIN(bit_length(stream.n), 7), plain.used > 100 ? MAX_TABLE_LOG : 11u);
+
+    model.table_log = choose_table_log(stream.n, model.machine.contexts, plain.used);
     memory->next = mark;
     return model;
 }

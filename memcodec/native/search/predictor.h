@@ -29,8 +29,10 @@ static void add_lag(taps *filter, size_t lag, size_t reach) {
 }
 
 static taps series_lags(size_t season, size_t reach) {
+    enum { NEAR_LAGS = 8 }; /* a season beyond them takes the place of half */
     taps filter = {0};
-    for (size_t lag = 1; lag <= (season > 7 ? 4u : 8u); lag++) add_lag(&filter, lag, reach);
+    for (size_t lag = 1; lag <= (season < NEAR_LAGS ? NEAR_LAGS : NEAR_LAGS / 2u); lag++)
+        add_lag(&filter, lag, reach);
     if (season) {
         const size_t lags[] = {season, season + 1, season - 1, 2 * season};
         for (size_t i = 0; i < 4; i++) add_lag(&filter, lags[i], reach);
@@ -54,7 +56,7 @@ static taps field_lags(neighbours field, size_t reach) {
 
 typedef struct {
     arena *arena;
-    ints s;
+    ints stream;
     windows windows;
     memcodec_level level;
     predictor best;
@@ -62,26 +64,31 @@ typedef struct {
 } contest;
 
 static void enter(contest *race, predictor chosen, ints misses, float charge) {
-    chosen.price = price_of(race->arena, misses, race->s.n);
-    float bits =
-        chosen.price.bits * (1 + charge) + 20.0f * (float)chosen.taps.count / (float)race->s.n;
+    const float TAP_BITS = 20; /* to store a lag and a weight */
+    chosen.price = price_of(race->arena, misses, race->stream.n);
+    float bits = chosen.price.bits * (1 + charge) +
+                 TAP_BITS * (float)chosen.taps.count / (float)race->stream.n;
     if (bits < race->to_beat) race->to_beat = bits, race->best = chosen;
 }
 
 /* A slow stage must pay for itself, so taps are charged a share of the size. */
 static void enter_taps(contest *race, size_t lag, taps filter, int64_t origin, float charge) {
+    enum { ROUNDS = 2 };          /* of reweighting; the second finds nearly all that there is */
+    enum { LAGS_A_STREAM = 150 }; /* then the eight fresh starts mispredict a twentieth of it */
     filter.origin = (int32_t)origin;
-    ints misses = fit_taps(race->arena, race->s, race->windows, lag,
-                           race->level == MEMCODEC_BEST ? 3 : 2, &filter);
+    ints misses = fit_taps(race->arena, race->stream, race->windows, lag,
+                           race->level == MEMCODEC_BEST ? ROUNDS + 1 : ROUNDS, &filter);
     if (!filter.count) return;
-    filter.segmented = filter.lag[filter.count - 1] * 150 <= race->s.n;
+    filter.segmented = filter.lag[filter.count - 1] * LAGS_A_STREAM <= race->stream.n;
     enter(race, (predictor){.lag = lag, .taps = filter}, misses,
           filter.segmented ? charge : 2 * charge);
 }
 
 static void enter_difference(contest *race, size_t lag) {
-    enter(race, (predictor){.lag = lag}, gather(race->arena, race->s, race->windows, 0, lag),
-          lag > 1 ? 0.01f : 0);
+    const float LAG_CHARGE =
+        0.01f; /* only a lag of 1 is summed while the values are in the cache */
+    enter(race, (predictor){.lag = lag}, gather(race->arena, race->stream, race->windows, 0, lag),
+          lag > 1 ? LAG_CHARGE : 0);
 }
 
 enum { HIGHEST_ORDER = 7 };
@@ -90,14 +97,14 @@ enum { HIGHEST_ORDER = 7 };
    is entered at the best order that its further differences will reach. */
 static void enter_differences(contest *race, predictor simple) {
     if (!simple.again) {
-        enter(race, simple, gather(race->arena, race->s, race->windows, 0, simple.lag), 0);
+        enter(race, simple, gather(race->arena, race->stream, race->windows, 0, simple.lag), 0);
         return;
     }
     ints terms[HIGHEST_ORDER];
     for (size_t back = 0; back < HIGHEST_ORDER; back++)
-        terms[back] = gather(race->arena, race->s, race->windows, back, 1);
+        terms[back] = gather(race->arena, race->stream, race->windows, back, 1);
     for (size_t order = 2; order <= HIGHEST_ORDER; order++) {
-        FOR_WIDTH(race->s, {
+        FOR_WIDTH(race->stream, {
             for (size_t back = 0; back + order <= HIGHEST_ORDER; back++)
                 for (size_t i = 0; i < terms[0].n; i++)
                     ((uword *)terms[back].at)[i] -= ((uword *)terms[back + 1].at)[i];
@@ -117,12 +124,17 @@ static predictor simple_predictor(const survey *prices) {
 /* `thrifty` charges taps for their time. */
 static predictor choose_predictor(arena *memory, ints stream, const survey *prices,
                                   neighbours field, memcodec_level level, bool thrifty) {
+    enum { FEWEST_VALUES = 256 };       /* fewer do not settle the weights, or pay for them */
+    const float NOTHING_TO_GAIN = 0.8f; /* bits a value; such a stream is better thinned */
+    const float CHARGE = 0.015f, SLIGHT_CHARGE = 0.002f; /* a field is worth its time */
+    const float NEARLY_LEVEL = 1; /* bits; if differences save less, the values revert to a mean */
     predictor simple = simple_predictor(prices);
     if (field.holes && !stream.wide)
         simple.again = false; /* one stage must see the holes; taps do as well */
     if (field.plane > stream.n / 2) field.plane = 0;
     if (field.row > stream.n / 2 || field.row < 2) field.row = field.plane = 0;
-    if (stream.n < 256 || (!field.row && thrifty && prices->bits < 0.8f)) return simple;
+    if (stream.n < FEWEST_VALUES || (!field.row && thrifty && prices->bits < NOTHING_TO_GAIN))
+        return simple;
     uint8_t *mark = memory->next;
     size_t season = field.row ? 0 : find_season(memory, stream),
            furthest = MAX(MAX(field.row, field.plane), MAX(season, 1));
@@ -141,9 +153,9 @@ static predictor choose_predictor(arena *memory, ints stream, const survey *pric
     if (stream.wide) {
         race.best.again |= race.best.lag > 1;
     } else {
-        float charge = !thrifty || field.row ? 0.002f : 0.015f;
+        float charge = !thrifty || field.row ? SLIGHT_CHARGE : CHARGE;
         size_t lag = MAX(race.best.lag, 1);
-        bool on_values = prices->by_order[0].bits < prices->by_order[1].bits + 1.0f;
+        bool on_values = prices->by_order[0].bits < prices->by_order[1].bits + NEARLY_LEVEL;
         if (field.row || race.best.lag || !thrifty || season)
             enter_taps(&race, lag, lags, 0, charge);
         if (field.row && lag != furthest) enter_taps(&race, furthest, lags, 0, charge);

@@ -52,6 +52,8 @@ typedef struct {
 } entropy;
 
 static entropy entropy_of(const uint32_t *counts, size_t cells) {
+    const float CELL_BIAS = 0.72f;  /* 1 / (2 ln 2), by which a sample flatters each cell */
+    const float UNSEEN_BITS = 0.7f; /* a cell seen once stands for others that were not */
     int32_t total = 0, used = 0, once = 0,
             sum = 0; /* integer sums come out the same in any order */
     for (size_t i = 0; i < cells; i++) total += (int32_t)counts[i];
@@ -62,7 +64,7 @@ static entropy entropy_of(const uint32_t *counts, size_t cells) {
         sum += (int32_t)(count * (whole - log2_of(MAX(count, 1.0f))) * 64 + 0.5f);
         used += counts[i] > 0, once += counts[i] == 1;
     }
-    float luck = 0.72f * (float)(used - 1) + 0.7f * (float)once;
+    float luck = CELL_BIAS * (float)(used - 1) + UNSEEN_BITS * (float)once;
     return (entropy){(float)sum / 64 + luck, (unsigned)used, luck};
 }
 
@@ -71,6 +73,8 @@ static float raw_bits(const uint32_t *counts, unsigned tokens, unsigned kept) {
     for (unsigned t = 0; t < tokens; t++) sum += counts[t] * raw_digits(t, kept);
     return (float)sum;
 }
+
+enum { PRICED_KEPT = 3 }; /* digits in a token; finer ones change a price by next to nothing */
 
 #define WEIGHT_BITS 4.0f /* what a token in use adds to a stored table */
 
@@ -82,9 +86,10 @@ typedef struct {
 
 /* For a stream of n values. */
 static price price_of(arena *memory, ints sample, size_t n) {
+    enum { CENTRES_TRIED = 8, SMALL_SAMPLE = 1024 };
     uint8_t *mark = memory->next;
-    price cost = {.centre = memory_centre(sample, 8)};
-    unsigned kept = sample.n < 1024 ? 2 : 3;
+    price cost = {.centre = memory_centre(sample, CENTRES_TRIED)};
+    unsigned kept = sample.n < SMALL_SAMPLE ? PRICED_KEPT - 1 : PRICED_KEPT;
     uint16_t *tokens = TAKE(memory, uint16_t, sample.n);
     uint32_t counts[MAX_TOKENS];
     tokenise(sample, cost.centre, kept, tokens, NULL);
@@ -105,13 +110,14 @@ typedef struct {
 } survey;
 
 static survey survey_of(arena *memory, ints sample, size_t n, unsigned highest_order) {
+    const float BY_FAR = 0.5f; /* bits a value */
     survey prices = {.bits = INFINITY};
     for (unsigned order = 0; order < 3; order++) {
         uint8_t *mark = memory->next;
         prices.by_order[order].bits = INFINITY;
         /* A second difference wins only where the first won by far. */
         if (order > highest_order ||
-            (order == 2 && prices.by_order[1].bits + 0.5f > prices.by_order[0].bits))
+            (order == 2 && prices.by_order[1].bits + BY_FAR > prices.by_order[0].bits))
             continue;
         prices.by_order[order] = price_of(memory, sample_differences(memory, sample, order), n);
         if (prices.by_order[order].bits < prices.bits)
@@ -123,26 +129,27 @@ static survey survey_of(arena *memory, ints sample, size_t n, unsigned highest_o
 
 /* The bits a value that could be saved on popular values, which share a token with rare ones. */
 static float popular_saving(arena *memory, ints sample, int64_t centre) {
+    enum { POPULAR = 4, BY_CHANCE = 2 }; /* times in the sample */
     uint8_t *mark = memory->next;
     unsigned bits = bit_length(sample.n) + 2;
     uint8_t *tally = TAKE_ZEROS(memory, uint8_t, (size_t)1 << bits);
     uint16_t *tokens = TAKE(memory, uint16_t, sample.n), *slots = TAKE(memory, uint16_t, sample.n);
     uint32_t counts[MAX_TOKENS];
-    tokenise(sample, centre, 3, tokens, NULL);
+    tokenise(sample, centre, PRICED_KEPT, tokens, NULL);
     count_tokens(tokens, sample.n, counts);
     size_t n = 0;
     for (size_t i = 0; i < sample.n; i++) {
         tokens[n] = tokens[i],
         slots[n] = (uint16_t)(scramble((uint64_t)get(sample, i)) >> (64 - bits));
-        n += tokens[i] >= 32; /* the others have no raw digits */
+        n += tokens[i] >= 4 << PRICED_KEPT; /* the others have no raw digits */
     }
     for (size_t i = 0; i < n; i++) tally[slots[i]] += tally[slots[i]] < 255;
     float saving = 0;
     for (size_t i = 0; i < n; i++) {
         unsigned count = tally[slots[i]];
-        if (count < 4) continue;
-        float share = (float)MIN(count - 2, counts[tokens[i]]) / (float)counts[tokens[i]];
-        saving += MAX((float)raw_digits(tokens[i], 3) + log2_of(share), 0);
+        if (count < POPULAR) continue;
+        float share = (float)MIN(count - BY_CHANCE, counts[tokens[i]]) / (float)counts[tokens[i]];
+        saving += MAX((float)raw_digits(tokens[i], PRICED_KEPT) + log2_of(share), 0);
     }
     memory->next = mark;
     return saving / (float)sample.n;

@@ -20,10 +20,11 @@ static windows place_windows(size_t n, size_t reach, size_t wanted, size_t lengt
 
 /* Jittered, so that the windows do not fall in step with a season. */
 INLINE size_t window_start(windows places, size_t k) {
+    enum { FURTHEST = 256 }; /* strides that a window wanders to keep off holes: about 14 tries */
     uint64_t luck = scramble(k + 1), anywhere = places.count * places.stride - places.length + 1;
     size_t start = places.first + k * places.stride +
                    (size_t)((luck >> 32) * (places.stride - places.length + 1) >> 32);
-    for (size_t wander = places.stride; places.holes && wander < 256 * places.stride;
+    for (size_t wander = places.stride; places.holes && wander < FURTHEST * places.stride;
          wander += wander / 2 + 1) {
         if (!memchr(places.holes + start, 1, places.length)) break;
         luck = scramble(luck);
@@ -33,7 +34,10 @@ INLINE size_t window_start(windows places, size_t k) {
     return start;
 }
 
-INLINE size_t sample_size(size_t n) { return CLAMP(n / 20, 1024, 3072); }
+INLINE size_t sample_size(size_t n) {
+    enum { ONE_IN = 20, LEAST = 1024, MOST = 3072 }; /* a price is then good to a few percent */
+    return CLAMP(n / ONE_IN, LEAST, MOST);
+}
 
 /* The windows' values `back` places earlier, less the values `lag` before those unless it is 0. */
 static ints gather(arena *memory, ints stream, windows places, size_t back, size_t lag) {

@@ -10,8 +10,9 @@ typedef struct {
 
 /* Euclid's algorithm, which ends when a remainder is within its error of zero. */
 static inexact common_divisor(inexact x, inexact y) {
+    enum { CLEAR = 16 }; /* a remainder nearer to its error may be zero or not */
     while (y.value > y.error) {
-        if (y.value < 16 * y.error) return (inexact){0, 0};
+        if (y.value < CLEAR * y.error) return (inexact){0, 0};
         double times = rint(x.value / y.value);
         inexact rest = {fabs(fma(-times, y.value, x.value)), x.error + times * y.error};
         x = y, y = rest;
@@ -31,12 +32,14 @@ enum { LONGEST_RUN = 512 }; /* of equal values, that is passed over to find a st
 /* The divisor of the next few steps from `start`, made precise on the value there; or 0. Steps
    are smaller multiples than values are, so Euclid loses fewer digits on them. */
 static double scale_at(const double *x, size_t start, size_t stop) {
+    enum { STEPS_TAKEN = 4 };    /* have no further divisor in common 12 times in 13: 1 / zeta(4) */
+    const double SAFE = 0x1p800; /* within which the step's second float is a normal one */
     inexact divisor = {0, 0};
     double largest = 0;
-    for (size_t i = start + 1, steps = 0; i < stop && steps < 4; i++) {
+    for (size_t i = start + 1, steps = 0; i < stop && steps < STEPS_TAKEN; i++) {
         double size = MAX(fabs(x[i]), fabs(x[i - 1]));
         inexact step = {fabs(x[i] - x[i - 1]), size * 0x1p-51};
-        if (!(step.value > step.error && size > 0x1p-800 && size < 0x1p800)) continue;
+        if (!(step.value > step.error && size > 1 / SAFE && size < SAFE)) continue;
         if (!(divisor = common_divisor(divisor, step)).value) return 0;
         divisor = sharpened(divisor, step), largest = MAX(largest, size), steps++;
     }

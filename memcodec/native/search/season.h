@@ -20,9 +20,14 @@ static void steps_around(ints stream, size_t start, size_t reach, size_t n, floa
 /* The lag from 2 up whose steps are most like the present ones, if it stands out; else 0. Every
    lag is scored on a few values, and the short and the promising ones on more. */
 static size_t find_season(arena *memory, ints stream) {
+    enum { LAG_BITS = 11, LAST_LAG = (1 << LAG_BITS) - 1 }; /* a week of five-minute readings */
+    enum { FEWEST_SEASONS = 8, LEAST_REACH = 8 }; /* nearer lags are among the taps anyway */
+    enum { MOST_POINTS = 768 };                   /* on which the finalists are scored */
+    enum { LEAST_LEAD = 60 }; /* in 1/256 of a digit: about a quarter of a bit over the mean lag */
+    enum { ALIKE = 6 };       /* scores within a sixth of that lead */
     enum { SHORT = 32, FINALISTS = SHORT + 24, PLACES = 6, EACH = 8 };
-    size_t reach = MIN(stream.n / 8, 2048);
-    if (reach < 8) return 0;
+    size_t reach = MIN(stream.n / FEWEST_SEASONS, 1 << LAG_BITS);
+    if (reach < LEAST_REACH) return 0;
     uint8_t *mark = memory->next;
     int32_t *restrict scores = TAKE_ZEROS(memory, int32_t, reach); /* for lag reach - i */
     float *steps = TAKE(memory, float, reach + 4 * EACH);
@@ -41,10 +46,11 @@ static size_t find_season(arena *memory, ints stream) {
         size_t to = MIN(from + stretch, reach - SHORT);
         int32_t least = INT32_MAX; /* a score above, and a place below, in one number */
         for (size_t i = from; i < to; i++)
-            least = MIN(least, (scores[i] << 11) + (int32_t)(2047 - i));
-        lags[count++] = reach - (2047 - (size_t)(least & 2047));
+            least = MIN(least, (scores[i] << LAG_BITS) + (int32_t)(LAST_LAG - i));
+        lags[count++] = reach - (LAST_LAG - (size_t)(least & LAST_LAG));
     }
-    places = place_windows(stream.n, reach + 1, MIN(sample_size(stream.n) / 2, 768), FIT_WINDOW);
+    places =
+        place_windows(stream.n, reach + 1, MIN(sample_size(stream.n) / 2, MOST_POINTS), FIT_WINDOW);
     int32_t totals[FINALISTS] = {0};
     int64_t all = 0;
     for (size_t k = 0; k < places.count; k++) {
@@ -65,8 +71,8 @@ static size_t find_season(arena *memory, ints stream) {
             lead = (int32_t)(all / (int64_t)count) - totals[best];
     for (size_t j = 0, winner = best; j < count; j++)
         if (lags[j] < lags[best] && lags[winner] % lags[j] == 0 &&
-            totals[j] < totals[winner] + lead / 6)
+            totals[j] < totals[winner] + lead / ALIKE)
             best = j;
     memory->next = mark;
-    return lead > 60 * points ? lags[best] : 0;
+    return lead > LEAST_LEAD * points ? lags[best] : 0;
 }

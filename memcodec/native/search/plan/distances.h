@@ -5,44 +5,63 @@
 #include "search/model.h"
 #include "search/plan/scope.h"
 
+INLINE bool may_repeat(ints stream, scope allowed) {
+    enum { FEWEST_VALUES = 512 }; /* fewer cannot pay for the three streams of copies */
+    return allowed.may & MAY_REPEAT && stream.n >= FEWEST_VALUES;
+}
+
 static void write_thinned(writer *sink, ints stream, int64_t usual, unsigned may) {
     sparse thinned = write_sparse(sink, stream, usual);
     write_stream(sink, thinned.gaps, only(may & (MAY_THIN | MAY_REPEAT | MAY_PREDICT)));
     write_stream(sink, thinned.others, only(may));
 }
 
-/* The distances as they are: no stage that changes their values is left to try. */
-static void write_distances(writer *sink, ints stream, bounds range, price cost, scope allowed) {
-    spot first = here(sink);
-    uint8_t *mark = sink->arena->next;
-    bool quick = stream.n < 65536; /* enough so to be tried both ways where the choice is close */
-    if (allowed.may & MAY_THIN && cost.at_centre > (quick ? 0.6f : 0.72f)) {
-        write_thinned(sink, stream, cost.centre,
-                      MAY_LATTICE | MAY_RANK | MAY_PREDICT | (allowed.may & MAY_REPEAT));
-        spot second = here(sink);
-        sink->arena->next = mark;
-        if (quick && cost.at_centre < 0.8f)
-            write_distances(sink, stream, range, cost, without(allowed, MAY_THIN));
-        keep_shorter(sink, first, second);
-        return;
-    }
+/* Writes the stream as copies if they promise enough. Returns whether they won beyond doubt. */
+static bool try_repeats(writer *sink, ints stream, price cost, scope allowed) {
+    const float WORTH_TRYING = 0.03f; /* a share of the size; finding copies is slow */
+    /* Contexts never rival copies that were expected to save this much, and left only that. */
+    const float SURE_SAVING = 0.3f, SURE_SIZE = 0.6f;
     matcher finder = new_matcher(stream, cost);
-    float saving = allowed.may & MAY_REPEAT && stream.n >= 512
-                       ? estimate_saving(sink->arena, &finder) / cost.bits
-                       : 0;
-    if (saving > 0.03f) {
-        copies found = find_copies(sink->arena, &finder);
-        ints literals = write_repeats(sink, stream, found);
-        write_stream(sink, found.gaps, only(MAY_THIN));
-        write_stream(sink, found.lengths, only(MAY_THIN));
-        write_stream(sink, found.offsets, only(MAY_PREDICT | MAY_THIN | MAY_RANK));
-        write_stream(sink, literals, only(allowed.may & MAY_THIN));
-        sink->arena->next = mark;
-        if ((float)(sink->at - first.at) * 8 < 0.6f * cost.bits * (float)stream.n && saving > 0.3f)
-            return;
-    }
+    float saving = estimate_saving(sink->arena, &finder) / cost.bits;
+    if (!(saving > WORTH_TRYING)) return false;
+    spot start = here(sink);
+    uint8_t *mark = sink->arena->next;
+    copies found = find_copies(sink->arena, &finder);
+    ints literals = write_repeats(sink, stream, found);
+    write_stream(sink, found.gaps, only(MAY_THIN));
+    write_stream(sink, found.lengths, only(MAY_THIN));
+    write_stream(sink, found.offsets, only(MAY_PREDICT | MAY_THIN | MAY_RANK));
+    write_stream(sink, literals, only(allowed.may & MAY_THIN));
+    sink->arena->next = mark;
+    return saving > SURE_SAVING &&
+           bits_since(sink, start) < SURE_SIZE * cost.bits * (float)stream.n;
+}
+
+static void write_dense(writer *sink, ints stream, bounds range, price cost, scope allowed) {
+    spot first = here(sink);
+    if (may_repeat(stream, allowed) && try_repeats(sink, stream, cost, allowed)) return;
     spot second = here(sink);
     token_model model = choose_token_model(sink->arena, stream, range);
     write_modelled(sink, stream, &model);
+    keep_shorter(sink, first, second);
+}
+
+/* The distances as they are: no stage that changes their values is left to try. */
+static void write_distances(writer *sink, ints stream, bounds range, price cost, scope allowed) {
+    /* The share of values at the centre from which thinning may win, usually does, and surely
+       does. A short stream is quick enough to be tried both ways in between. */
+    const float MAY_WIN = 0.6f, USUALLY_WINS = 0.72f, SURELY_WINS = 0.8f;
+    enum { SHORT_STREAM = 65536 };
+    bool both = stream.n < SHORT_STREAM;
+    bool thins = allowed.may & MAY_THIN && cost.at_centre > (both ? MAY_WIN : USUALLY_WINS);
+    spot first = here(sink);
+    uint8_t *mark = sink->arena->next;
+    if (thins)
+        write_thinned(sink, stream, cost.centre,
+                      MAY_LATTICE | MAY_RANK | MAY_PREDICT | (allowed.may & MAY_REPEAT));
+    spot second = here(sink);
+    sink->arena->next = mark;
+    if (!thins || (both && cost.at_centre < SURELY_WINS))
+        write_dense(sink, stream, range, cost, allowed);
     keep_shorter(sink, first, second);
 }

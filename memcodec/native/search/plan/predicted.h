@@ -5,22 +5,23 @@
 
 static void try_mixed(writer *sink, ints stream, bounds range, const survey *prices, scope allowed,
                       spot first) {
+    enum { LINE_BITS = 16 }; /* 4 MB. Four times as many save 0.15%, and miss the cache far more */
     predictor chosen = allowed.may & MAY_FIT ? choose_predictor(sink->arena, stream, prices,
                                                                 allowed.field, sink->level, false)
                                              : simple_predictor(prices);
-    /* 2^16 lines take 4 MB. Four times as many save 0.15%, and miss the cache far more. */
-    mixed_model m = {chosen.lag,    chosen.taps, chosen.price.centre,
-                     chosen.season, 0,           MIN(most_line_bits(stream.n), 16)};
-    m.taps.segmented = false;
+
+    mixed_model model = {chosen.lag,    chosen.taps, chosen.price.centre,
+                         chosen.season, 0,           MIN(most_line_bits(stream.n), LINE_BITS)};
+    model.taps.segmented = false;
     if (chosen.again) {
-        m.taps = (taps){.count = 1, .lag = {1}, .weight = {1}};
-        m.centre = 0;
+        model.taps = (taps){.count = 1, .lag = {1}, .weight = {1}};
+        model.centre = 0;
     }
     stream = predict_holes(sink->arena, stream, range, allowed.field.holes,
-                           &(predictor){.lag = m.lag, .taps = m.taps});
-    m.pivot = choose_pivot(sink->arena, stream, &m);
+                           &(predictor){.lag = model.lag, .taps = model.taps});
+    model.pivot = choose_pivot(sink->arena, stream, &model);
     spot second = here(sink);
-    if (write_mixed(sink, stream, &m, (size_t)(second.at - first.at)))
+    if (write_mixed(sink, stream, &model, (size_t)(second.at - first.at)))
         keep_shorter(sink, first, second);
 }
 
@@ -35,14 +36,16 @@ static void write_around_holes(writer *sink, ints stream, const uint8_t *holes, 
 
 static void write_predicted(writer *sink, ints stream, bounds range, const survey *prices,
                             scope allowed) {
+    const float NEARLY_AS_CHEAP = 1.3f; /* dearer values are not worth a look for copies */
     spot first = here(sink);
     uint8_t *mark = sink->arena->next;
     predictor chosen =
         allowed.may & MAY_FIT
             ? choose_predictor(sink->arena, stream, prices, allowed.field, MEMCODEC_DEFAULT, true)
             : simple_predictor(prices);
-    bool may_repeat = allowed.may & MAY_REPEAT && !allowed.field.holes && stream.n >= 512;
-    if (may_repeat && prices->order && prices->by_order[0].bits < 1.3f * chosen.price.bits) {
+
+    if (may_repeat(stream, allowed) && !allowed.field.holes && prices->order &&
+        prices->by_order[0].bits < NEARLY_AS_CHEAP * chosen.price.bits) {
         /* A run of values is a shorter run of differences, and none of taps' misses. */
         matcher finder = new_matcher(stream, prices->by_order[0]);
         if (finder.price.bits - estimate_saving(sink->arena, &finder) < chosen.price.bits)

@@ -4,55 +4,79 @@
 #include "search/alphabet.h"
 #include "search/plan/scope.h"
 
+/* Whether a few values are so common that ranks would pay even in a dense alphabet, once it is
+   ordered by frequency. */
+static bool has_popular_values(arena *memory, ints sample, const survey *prices, float to_beat) {
+    const float UNPREDICTED = 1.5f; /* bits; that order loses whatever differences would gain */
+    const float DOUBT = 0.99f;
+    price own = prices->by_order[0];
+    return own.bits < prices->bits + UNPREDICTED &&
+           own.bits - popular_saving(memory, sample_differences(memory, sample, 0), own.centre) <
+               to_beat * DOUBT;
+}
+
+/* A repeated value saves the digits between letters; a new one costs its rank as well. */
+static bool is_sparse_alphabet(float letters, float n, bounds range, float bits) {
+    const float NEW_LETTER_BITS = 1.5f;
+    const float WORTH_HASHING = 0.04f; /* a share of the size; hashing every value is slow */
+    float between = log2_of((float)span_of(range) / letters + 1);
+    return !(MIN(between, bits) * (1 - letters / n) - NEW_LETTER_BITS * letters / n <
+             WORTH_HASHING * bits);
+}
+
+/* False if the values are too dense or too many for ranks to pay, and none is popular. */
+static bool find_alphabet(arena *memory, ints stream, bounds range, float bits, bool popular,
+                          alphabet *known) {
+    enum { DENSE = 20 }; /* with under one value in these missing, ranks are nearly the values */
+    if (fits_bitmap(stream, range)) {
+        *known = mark_letters(memory, stream, range);
+        return popular || known->letters.n <= span_of(range) * (DENSE - 1) / DENSE;
+    }
+    float letters = (float)estimate_letters(memory, stream);
+    if (!popular && !is_sparse_alphabet(letters, (float)stream.n, range, bits)) return false;
+    *known = hash_letters(memory, stream, range, (size_t)letters);
+    return true;
+}
+
+static float bits_a_letter(arena *memory, ints letters, bounds range) {
+    if (letters.n < LEAD + WINDOW) return (float)bit_length(span_of(range));
+    return survey_of(memory, take_sample(memory, letters, NULL), letters.n, 1).bits;
+}
+
 /* Writes the stream as ranks and returns true, if that promises under `to_beat` bits a value. */
 static bool try_ranks(writer *sink, ints stream, bounds range, ints sample, const survey *prices,
                       float to_beat, scope allowed) {
+    const float CHARGE = 0.98f, HEADER_BITS = 100; /* for their time, and for a second stream */
+    enum { NARROWEST_SPAN = 8 };                   /* within it, gaps cost next to nothing */
+    enum { OWN_TOKENS = 32 };              /* so few letters have a token each, in any order */
+    const float REORDERED_BITS = 2.5f;     /* what a letter adds once the letters no longer rise */
+    const float REORDERING_CHARGE = 0.97f; /* as it gives up the predictors that a sample misses */
     arena *memory = sink->arena;
     float n = (float)stream.n;
-    to_beat = to_beat * 0.98f - 100 / n; /* ranks are charged for their time and their header */
-    /* Popular values can pay even in a dense alphabet, once it is ordered by frequency. */
-    bool popular =
-        prices->by_order[0].bits < prices->bits + 1.5f &&
-        prices->by_order[0].bits - popular_saving(memory, sample_differences(memory, sample, 0),
-                                                  prices->by_order[0].centre) <
-            to_beat * 0.99f;
-    if (!popular && (!(allowed.may & MAY_PREDICT) || span_of(range) < 8)) return false;
+    to_beat = to_beat * CHARGE - HEADER_BITS / n;
+    bool popular = has_popular_values(memory, sample, prices, to_beat);
+    if (!popular && (!(allowed.may & MAY_PREDICT) || span_of(range) < NARROWEST_SPAN)) return false;
     alphabet known;
-    if (fits_bitmap(stream, range)) {
-        known = mark_letters(memory, stream, range);
-        if (!popular && known.letters.n > span_of(range) * 19 / 20) return false;
-    } else {
-        /* A repeated value saves the digits between letters; a new one costs its rank as well. */
-        float letters = (float)estimate_letters(memory, stream),
-              between = log2_of((float)span_of(range) / letters + 1);
-        if (!popular && MIN(between, prices->bits) * (1 - letters / n) - 1.5f * letters / n <
-                            0.04f * prices->bits)
-            return false;
-        known = hash_letters(memory, stream, range, (size_t)letters);
-    }
-    survey ranked = survey_of(memory, ranks_in(memory, &known, sample), stream.n,
-                              allowed.may & MAY_PREDICT ? 2 : 0);
-    if (!popular && ranked.bits + (float)known.letters.n / n >= to_beat) return false;
+    if (!find_alphabet(memory, stream, range, prices->bits, popular, &known)) return false;
+    float ranked =
+        survey_of(memory, ranks_in(memory, &known, sample), stream.n, highest_order(allowed)).bits;
+    float letters_a_value = (float)known.letters.n / n; /* each takes a bit at the least */
+    if (!popular && ranked + letters_a_value >= to_beat) return false;
     spell_letters(memory, &known);
-    float stored =
-        known.letters.n < LEAD + WINDOW
-            ? (float)bit_length(span_of(range))
-            : survey_of(memory, take_sample(memory, known.letters, NULL), known.letters.n, 1).bits;
-    stored *= (float)known.letters.n / n;
-    if (!popular && ranked.bits + stored >= to_beat) return false;
+    float stored = bits_a_letter(memory, known.letters, range) * letters_a_value;
+    bool may_reorder = popular && known.letters.n > OWN_TOKENS;
+    if (!may_reorder && ranked + stored >= to_beat) return false;
 
     ints letters = known.letters, ranks = ranks_in(memory, &known, stream);
-    scope next = without(allowed, MAY_RANK | MAY_LATTICE | MAY_DIVIDE_AGAIN);
-    if (popular && known.letters.n > 32) {
-        float ordering = 2.5f * (float)letters.n / n;
-        float bits = order0_bits(memory, letters.n, ranks) + ordering;
-        if (MIN(bits, ranked.bits) + stored >= to_beat) return false;
-        if (bits < ranked.bits * 0.97f) letters = order_by_frequency(memory, letters, ranks);
-    } else if (ranked.bits + stored >= to_beat) {
-        return false;
+    if (may_reorder) {
+        float reordered =
+            order0_bits(memory, letters.n, ranks) + REORDERED_BITS * (float)letters.n / n;
+        if (MIN(reordered, ranked) + stored >= to_beat) return false;
+        if (reordered < ranked * REORDERING_CHARGE)
+            letters = order_by_frequency(memory, letters, ranks);
     }
     write_ranks(sink, letters.n);
     write_stream(sink, letters, only(MAY_SIDE | MAY_SPLIT));
-    write_stream(sink, ranks, next);
+    write_stream(sink, ranks, without(allowed, MAY_RANK | MAY_LATTICE | MAY_DIVIDE_AGAIN));
     return true;
 }

@@ -1,4 +1,5 @@
-/* What every choice shares: what may still be tried, and how rival encodings are settled. */
+/* What every choice shares: what may still be tried, the one interface through which a stage writes
+   its inner streams, and how rival encodings are settled. */
 #pragma once
 
 #include "search/predictor.h"
@@ -30,6 +31,8 @@ INLINE scope without(scope allowed, unsigned may) {
     return (scope){allowed.may & ~may, allowed.field};
 }
 
+INLINE unsigned highest_order(scope allowed) { return allowed.may & MAY_PREDICT ? 2 : 0; }
+
 static void write_stream(writer *sink, ints stream, scope allowed);
 
 typedef struct {
@@ -38,6 +41,8 @@ typedef struct {
 } spot;
 
 INLINE spot here(const writer *sink) { return (spot){sink->at, sink->streams}; }
+
+INLINE float bits_since(const writer *sink, spot start) { return 8 * (float)(sink->at - start.at); }
 
 /* Of the two encodings that start at `first` and at `second`, keeps the second. */
 static void keep_second(writer *sink, spot first, spot second) {
