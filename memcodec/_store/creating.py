@@ -34,6 +34,7 @@ def create(
     accuracy: Bound = None,
     *,
     max_error: Bound = None,
+    significant_digits: Bound = None,
     exact: str | Iterable[str] = (),
     schema: "pa.Schema | None" = None,
     level: str = "default",
@@ -50,6 +51,7 @@ def create(
     options = check_options(
         accuracy,
         max_error=max_error,
+        significant_digits=significant_digits,
         exact=exact,
         level=level,
         centre=centre,

@@ -35,7 +35,7 @@ def _named(field: pa.Field, promise: Promise) -> Promise:
             "give it no bound, or make it a column of floats"
         )
     try:
-        rounds = [dtype.kind == "f" or grid_for(dtype, promise).whole_step for dtype in dtypes]
+        rounds = [dtype.kind == "f" or grid_for(dtype, promise).rounds for dtype in dtypes]
     except InputError as error:
         raise InputError(f"column {field.name!r}: {error}") from None
     return promise if any(rounds) else LOSSLESS

@@ -29,6 +29,7 @@ def encode_table(
     accuracy: Bound = None,
     *,
     max_error: Bound = None,
+    significant_digits: Bound = None,
     exact: str | Iterable[str] = (),
     level: str = "default",
     centre: str | float = "memory",
@@ -41,7 +42,8 @@ def encode_table(
         table: A pandas, Polars, DuckDB or pyarrow table (anything with `__arrow_c_stream__`),
             or a dict of columns.
         accuracy: A number for every float column, or a dict of numbers by column name.
-        max_error: The same, as a strict bound. See `encode` for both and for the other options.
+        max_error: The same, as a strict bound.
+        significant_digits: The same, in digits. See `encode` for these and the other options.
         exact: The names of columns that a bare number leaves alone.
 
     >>> data = encode_table({"id": [7, 8], "temp": [39.0213, None]}, accuracy=0.01)
@@ -51,6 +53,7 @@ def encode_table(
     options = check_options(
         accuracy,
         max_error=max_error,
+        significant_digits=significant_digits,
         exact=exact,
         level=level,
         centre=centre,
