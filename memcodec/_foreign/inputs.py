@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, TypeAlias
+from typing import Protocol, TypeAlias, cast
 
 import numpy as np
 import pyarrow as pa
@@ -14,9 +14,9 @@ from memcodec._store.tables.nests import holds
 
 BATCH_BYTES = 2**24  # about how much of a file is held at once
 
-# Each column of a batch costs as much as some hundred cells, so the batches of a wide table are
+# Each column of a batch costs as much as a thousand cells, so the batches of a wide table are
 # given this many rows, unless that takes more than these bytes.
-FEWEST_ROWS, MOST_BYTES = 256, 2**26
+FEWEST_ROWS, MOST_BYTES = 2**10, 2**27
 
 Note: TypeAlias = Callable[[str], None]
 
@@ -87,7 +87,7 @@ def thickened(table: TableInput) -> Iterator[pa.RecordBatch]:
     for batch in table.batches():
         waiting.append(batch)
         rows, size = rows + len(batch), size + batch.get_total_buffer_size()
-        if rows >= FEWEST_ROWS or size >= MOST_BYTES:
+        if rows >= FEWEST_ROWS or 2 * size >= MOST_BYTES:  # joining copies them
             yield from _joined(waiting)
             waiting, rows, size = [], 0, 0
     yield from _joined(waiting)
@@ -101,7 +101,7 @@ def _joined(batches: list[pa.RecordBatch]) -> list[pa.RecordBatch]:
 
 def joined_slabs(slabs: Sequence[Array]) -> Array:
     """With a mask if any has one, and then with the first such slab's fill value."""
-    masked: Any = next(filter(is_masked, slabs), None)
+    masked = cast("np.ma.MaskedArray | None", next(filter(is_masked, slabs), None))
     if masked is None:
         return np.concatenate(slabs)
     values = np.concatenate([np.asarray(slab) for slab in slabs])

@@ -13,8 +13,8 @@ from memcodec._jobs.verdict import Breach, ColumnVerdict
 from memcodec._promise import Promise
 from memcodec._store.arrays.values import is_masked
 from memcodec._store.tables.buffers import Mask, storage_dtype, values_of
-from memcodec._store.tables.nests import leaves
-from memcodec._store.tables.types import is_text
+from memcodec._store.tables.nests import can_round, leaves
+from memcodec._store.tables.types import is_nest, is_text
 
 
 @dataclass
@@ -33,6 +33,7 @@ class Judge:
         return ColumnVerdict(name, in_words(self.promise), self.largest, breach)
 
     def arrays(self, given: Array, decoded: Array) -> None:
+        given, decoded = (a.astype(a.dtype.newbyteorder("="), copy=False) for a in (given, decoded))
         if is_masked(given) or is_masked(decoded):
             here, there = (~np.ma.getmaskarray(array) for array in (given, decoded))
             broken, both = here != there, here & there
@@ -53,6 +54,8 @@ class Judge:
 
     def _rows(self, given: pa.Array, decoded: pa.Array) -> Mask:
         """Which rows break the promise, at whatever depth."""
+        if not is_nest(kind := given.type):
+            return self._cells(given, decoded, can_round(kind))
         broken = np.zeros(len(given), np.bool_)
         alike = len(given)  # from a row whose lists differ in length, the cells are out of step
         for leaf, other in zip(leaves(given), leaves(decoded), strict=True):
@@ -81,8 +84,9 @@ class Judge:
 
     @with_standard_floats
     def _numbers(self, given: Array, decoded: Array) -> Mask:
-        given, decoded = (a.astype(a.dtype.newbyteorder("="), copy=False) for a in (given, decoded))
         broken = _changed(given, decoded)  # a value that is back exactly is right
+        if not broken.any():
+            return broken
         if given.dtype.kind == "f" and not self.typed:
             broken &= ~(np.isnan(given) & np.isnan(decoded))
         if given.dtype.kind in "iuf" and broken.any():

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from memcodec._base.errors import InputError
 from memcodec._base.threads import ordered_map
 from memcodec._foreign.acting import Guard
-from memcodec._foreign.inputs import FEWEST_ROWS, TableInput
+from memcodec._foreign.inputs import TableInput
 from memcodec._foreign.text.sample import is_value
 from memcodec._store.tables.buffers import (
     from_values,
@@ -31,6 +31,7 @@ _TEXT = pa.large_string()
 _VIEWS = (pa.string_view(), pa.binary_view())  # Arrow cannot pick from these
 _SEPARATORS = ",;|\t"  # a reader may take any for the separator, unless the header shows which
 _CELLS_AT_ONCE = 2**18
+_FEWEST_ROWS = 256  # below this, a wide table would pay more for its columns than for its cells
 _MOST_THREADS = 4
 
 
@@ -56,7 +57,7 @@ def lines_of(table: TableInput, separator: str, guard: Guard, threads: int) -> I
 
 
 def _slices(table: TableInput) -> Iterator[pa.RecordBatch]:
-    step = max(_CELLS_AT_ONCE // len(table.schema), FEWEST_ROWS)
+    step = max(_CELLS_AT_ONCE // len(table.schema), _FEWEST_ROWS)
     for batch in table.batches():
         for start in range(0, batch.num_rows, step):
             yield batch.slice(start, step)
