@@ -6,7 +6,7 @@ tables.
 """
 
 from memcodec._container.layout import ARRAY, TABLE, VERSION, Group
-from memcodec._container.reader import FileReader
+from memcodec._container.reader import FileReader, Payloads
 from memcodec._container.salvage import SalvagingReader
 from memcodec._container.source import Source
 from memcodec._container.writer import FileWriter
@@ -18,6 +18,7 @@ __all__ = [
     "FileReader",
     "FileWriter",
     "Group",
+    "Payloads",
     "SalvagingReader",
     "Source",
 ]

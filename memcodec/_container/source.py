@@ -35,6 +35,7 @@ class Source:
     """
 
     name = ""
+    may_be_remote = False  # then a read may cost far more than its bytes do
     _fetch: Callable[[int, int], Bytes] | None  # up to so many bytes from an offset
     _start = 0
     _origin: str | memoryview | None = None  # what another process could open
@@ -75,7 +76,7 @@ class Source:
             file.flush()
             self._fetch = lambda offset, size: os.pread(file.fileno(), size, offset)
         else:
-            self._fetch = partial(_seek_and_read, file)
+            self._fetch, self.may_be_remote = partial(_seek_and_read, file), True
 
     def read(self, offset: int, size: int) -> memoryview:
         if (fetch := self._fetch) is None:
@@ -94,6 +95,9 @@ class Source:
     def read_up_to(self, offset: int, size: int) -> memoryview:
         return self.read(offset, max(0, min(size, self.size - offset)))
 
+    def last(self, size: int) -> memoryview:
+        return self.read_up_to(max(self.size - size, 0), size)
+
     def close(self) -> None:
         self._fetch = self._origin = None
         if self._release:
@@ -108,7 +112,7 @@ class Source:
         return _reopen, (self._origin, ending)
 
     def _ending(self) -> bytes:
-        return bytes(self.read_up_to(max(self.size - _LAST_CHECKSUM, 0), _LAST_CHECKSUM))
+        return bytes(self.last(_LAST_CHECKSUM))
 
 
 def _reopen(path: str, ending: bytes) -> Source:
