@@ -89,27 +89,16 @@ static void convert(ints from, int64_t offset, ints to) {
     });
 }
 
-#if VECTOR
-/* Appends first + i for each set bit i of an 8-bit mask, and returns how many. Writes eight. */
-INLINE size_t append_places(uint32_t *places, unsigned mask, size_t first) {
-    uint64_t bytes = _pdep_u64(mask, 0x0101010101010101) * 255;
-    __m128i lanes = _mm_cvtsi64_si128((long long)_pext_u64(0x0706050403020100, bytes));
-    STORE8(places, _mm256_add_epi32(_mm256_cvtepu8_epi32(lanes), ALL8(first)));
-    return count_ones(mask);
-}
-#endif
-
-/* Lists the places of the hashes below `limit`, counted from `first`, and returns how many. */
+/* Lists the places of the hashes below `limit`, which is a power of two, counted from `first`, and
+   returns how many. */
 static size_t pick_below(const uint32_t *hashes, size_t n, uint32_t limit, size_t first,
                          uint32_t *places) {
     size_t found = 0, i = 0;
-#if VECTOR
-    for (; i + 8 <= n; i += 8) {
-        v8 x = LOAD8(hashes + i),
-           below = _mm256_cmpeq_epi32(_mm256_min_epu32(x, ALL8(limit - 1)), x);
-        found += append_places(places + found, lanes_of(below), first + i);
+    for (; i + WIDTH <= n; i += WIDTH) {
+        vec below = v_equal(v_and(v_load(hashes + i), v_all(0 - limit)), v_all(0));
+        found +=
+            v_store_picked(places + found, v_add(v_lanes(), v_all((uint32_t)(first + i))), below);
     }
-#endif
     for (; i < n; i++) places[found] = (uint32_t)(first + i), found += hashes[i] < limit;
     return found;
 }

@@ -17,10 +17,12 @@
 #include <intrin.h>
 #define INLINE static __forceinline
 #define NOINLINE static __declspec(noinline)
+#define UNROLLED
 #define restrict __restrict
 #else
 #define INLINE static inline __attribute__((always_inline))
 #define NOINLINE static __attribute__((noinline))
+#define UNROLLED _Pragma("GCC unroll 32") /* before a loop of a fixed, small count */
 #endif
 
 #ifdef MC_SANITIZE /* so that AddressSanitizer sees the edges of blocks inside the arena */

@@ -5,16 +5,18 @@
 
 #define CRC_POLYNOMIAL 0x82f63b78u /* Castagnoli's, with its bits reversed */
 
-#if VECTOR
+#if CRC_INSTRUCTION
 /* The instruction takes three cycles and can start every cycle, so three stretches run at once. */
 enum { STRETCH = 512 };
 
 /* Moving a remainder past a stretch multiplies it by x^(8 * 512). The product and its reduction
    give x^33 of that, and the factor is the rest. */
 INLINE uint64_t crc_past_stretch(uint64_t crc) {
-    __m128i factor = _mm_cvtsi64_si128(0xdd7e3b0c);
-    __m128i product = _mm_clmulepi64_si128(_mm_cvtsi64_si128((long long)crc), factor, 0);
-    return _mm_crc32_u64(0, (uint64_t)_mm_cvtsi128_si64(product));
+    const uint32_t factor = 0xdd7e3b0c;
+    uint64_t product = 0; /* without carries */
+    UNROLLED
+    for (unsigned bit = 0; bit < 32; bit++) product ^= factor >> bit & 1 ? crc << bit : 0;
+    return crc_of_word(0, product);
 }
 
 static uint32_t crc32c(const uint8_t *bytes, size_t size, uint32_t start) {
@@ -22,14 +24,14 @@ static uint32_t crc32c(const uint8_t *bytes, size_t size, uint32_t start) {
     for (; size >= 3 * STRETCH; size -= 3 * STRETCH, bytes += 3 * STRETCH) {
         uint64_t second = 0, third = 0;
         for (size_t i = 0; i < STRETCH; i += 8) {
-            crc = _mm_crc32_u64(crc, load64(bytes + i));
-            second = _mm_crc32_u64(second, load64(bytes + STRETCH + i));
-            third = _mm_crc32_u64(third, load64(bytes + 2 * STRETCH + i));
+            crc = crc_of_word(crc, load64(bytes + i));
+            second = crc_of_word(second, load64(bytes + STRETCH + i));
+            third = crc_of_word(third, load64(bytes + 2 * STRETCH + i));
         }
         crc = crc_past_stretch(crc_past_stretch(crc) ^ second) ^ third;
     }
-    for (; size >= 8; size -= 8, bytes += 8) crc = _mm_crc32_u64(crc, load64(bytes));
-    while (size--) crc = _mm_crc32_u8((uint32_t)crc, *bytes++);
+    for (; size >= 8; size -= 8, bytes += 8) crc = crc_of_word(crc, load64(bytes));
+    while (size--) crc = crc_of_byte(crc, *bytes++);
     return ~(uint32_t)crc;
 }
 #else

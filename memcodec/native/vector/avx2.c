@@ -1,4 +1,4 @@
-/* The same kernels for x86-64 with AVX2, BMI2 and FMA. processor.c asks the processor first. */
+/* The kernels for x86-64 with AVX2, BMI2 and FMA. processor.c asks the processor first. */
 #include "vector/processor.h"
 
 #if MC_HAS_AVX2
@@ -7,14 +7,14 @@
 #include "base/system.h"
 
 #ifdef __clang__
-#pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,fma,lzcnt,pclmul,popcnt"))), \
+#pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,fma,lzcnt,popcnt"))), \
                              apply_to = function)
 #else
-#pragma GCC target("avx2,bmi,bmi2,fma,lzcnt,pclmul,popcnt")
+#pragma GCC target("avx2,bmi,bmi2,fma,lzcnt,popcnt")
 #endif
 
-#define VECTOR 1
-#include "vector/body.h"
+#define BODY_AVX2
+#include "vector/every_kernel.h"
 
 #ifdef __clang__
 #pragma clang attribute pop

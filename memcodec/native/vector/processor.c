@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+extern const mc_kernels mc_avx2, mc_neon;
+
 #if MC_HAS_AVX2
 #ifdef _MSC_VER
 #include <intrin.h>
@@ -11,8 +13,6 @@
 #define ASK(leaf, r) __get_cpuid_count(leaf, 0, r, r + 1, r + 2, r + 3)
 #endif
 #include <immintrin.h>
-
-extern const mc_kernels mc_avx2;
 
 static bool has(unsigned leaf, unsigned word, unsigned bits) {
     unsigned r[4] = {0};
@@ -34,10 +34,10 @@ static bool system_saves_vectors(void) {
 /* Every set that avx2.c lets the compiler use: an emulator may offer one without the others. */
 const mc_kernels *mc_vector_kernels(void) {
     enum { EBX = 1, ECX = 2 };
-    enum { SSE3 = 1, CLMUL = 1 << 1, SSSE3 = 1 << 9, FMA = 1 << 12, SSE4 = 3 << 19 };
+    enum { SSE3 = 1, SSSE3 = 1 << 9, FMA = 1 << 12, SSE4 = 3 << 19 };
     enum { POPCNT = 1 << 23, OSXSAVE = 1 << 27, AVX = 1 << 28 };
     enum { BMI1 = 1 << 3, AVX2 = 1 << 5, BMI2 = 1 << 8, LZCNT = 1 << 5 };
-    bool all = has(1, ECX, SSE3 | CLMUL | SSSE3 | FMA | SSE4 | POPCNT | OSXSAVE | AVX) &&
+    bool all = has(1, ECX, SSE3 | SSSE3 | FMA | SSE4 | POPCNT | OSXSAVE | AVX) &&
                system_saves_vectors() && has(7, EBX, BMI1 | AVX2 | BMI2) &&
                has(0x80000001, ECX, LZCNT);
     return all ? &mc_avx2 : &mc_plain;
@@ -53,7 +53,19 @@ mc_floats mc_standard_floats(void) {
 
 void mc_restore_floats(const mc_floats *found) { _mm_setcsr(found->control); }
 #else
+#if !MC_HAS_NEON
 const mc_kernels *mc_vector_kernels(void) { return &mc_plain; }
+#elif defined(__linux__)
+#include <sys/auxv.h>
+
+/* The first 64-bit processors were allowed to lack the checksum's instruction. */
+const mc_kernels *mc_vector_kernels(void) {
+    enum { CRC32 = 1 << 7 };
+    return getauxval(AT_HWCAP) & CRC32 ? &mc_neon : &mc_plain;
+}
+#else
+const mc_kernels *mc_vector_kernels(void) { return &mc_neon; }
+#endif
 
 mc_floats mc_standard_floats(void) {
     mc_floats found;

@@ -13,6 +13,12 @@
 #define MC_HAS_AVX2 0
 #endif
 
+#if defined(__aarch64__) || defined(_M_ARM64)
+#define MC_HAS_NEON 1
+#else
+#define MC_HAS_NEON 0
+#endif
+
 extern const mc_kernels mc_plain;
 
 /* The build with vector instructions, if this processor has them all; else the plain one. */

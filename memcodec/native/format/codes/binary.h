@@ -32,13 +32,6 @@ INLINE unsigned code_bit(binary_coder *coder, bool decoding, unsigned bit, unsig
 
 enum { MAX_LOGIT = 4095 };
 
-/* 256 log2 x, plus a constant, for x from 1 to 65535. */
-INLINE int32_t linear_log(uint32_t x) { return (int32_t)(float_bits((float)(int32_t)x) >> 15); }
-
-INLINE int32_t logit_of(uint32_t probability) {
-    return linear_log(probability) - linear_log(65536 - probability);
-}
-
 /* squash[MAX_LOGIT + logit] is its probability. */
 static void build_squash(uint16_t *squash) {
     for (uint32_t x = 0; x <= MAX_LOGIT; x++) {

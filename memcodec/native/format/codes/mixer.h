@@ -73,76 +73,56 @@ INLINE int32_t code_sum(mixer *mix, bool decoding, unsigned *bit, int32_t sum, w
     return (((int32_t)(*bit << 16) - probability) * rate + 16384) >> 15;
 }
 
+INLINE vec logits_of(vec probabilities) {
+    /* A float's bits from the 15th up are 256 log2 of it, plus a constant. */
+    vec others = v_sub(v_all(65536), probabilities);
+    return v_sub(v_shr(v_float_bits(probabilities), 15), v_shr(v_float_bits(others), 15));
+}
+
+INLINE vec counters_after(vec counters, unsigned bit) {
+    vec flip = v_all(bit * 0xffff0000), wrong = v_xor(counters, flip),
+        seen = v_and(counters, v_all(15));
+    vec moved = v_shl(v_shr(v_mul(v_shr(wrong, 16), v_look_up(RATES, seen)), 8), 16);
+    return v_xor(v_sub(v_sub(wrong, moved), v_greater(v_all(15), seen)), flip);
+}
+
+INLINE void add_to(int32_t *weights, vec change) {
+    v_store(weights, v_add(v_load(weights), change));
+}
+
 /* Codes a bit under the lines' counters at `slot`, and one match counter. */
 INLINE unsigned mix_bit(mixer *mix, bool decoding, unsigned bit, size_t slot, size_t match_counter,
                         weight_set *set, int32_t *more) {
-    uint32_t *lines = mix->counters + slot,
-             *match = mix->counters + ((size_t)LINE << mix->line_bits) + match_counter;
-#define COUNTER(input) *(input < HASHED ? lines + mix->place[input] : match)
-#if VECTOR
-    v8 check = LOAD8(mix->check), found = ALL8(COUNTER(0));
-#define FETCH(input) found = _mm256_blend_epi32(found, ALL8(COUNTER(input)), 1 << input);
-    FETCH(1)
-    FETCH(2)
-    FETCH(3)
-    FETCH(4)
-    FETCH(5)
-    FETCH(6)
-    FETCH(7)
-#undef FETCH
-    v8 known = _mm256_cmpeq_epi32(_mm256_and_si256(found, ALL8(CHECK)), check);
-    v8 counter = _mm256_blendv_epi8(_mm256_or_si256(check, ALL8(0x80000000)), found, known);
-    v8 seen = _mm256_and_si256(counter, ALL8(15)), one = _mm256_srli_epi32(counter, 16);
-#define LOG(x) _mm256_srli_epi32(_mm256_castps_si256(_mm256_cvtepi32_ps(x)), 15)
-    v8 logit =
-        _mm256_slli_epi32(_mm256_sub_epi32(LOG(one), LOG(_mm256_sub_epi32(ALL8(65536), one))), 16);
-#undef LOG
-    v8 twice = _mm256_cmpgt_epi32(seen, ALL8(1)), often = _mm256_cmpgt_epi32(seen, ALL8(3));
-    v8 new_ = LOAD8(set->by_grade[0]), young = LOAD8(set->by_grade[1]),
-       old = LOAD8(set->by_grade[2]);
-    v8 weight = _mm256_blendv_epi8(_mm256_blendv_epi8(new_, young, twice), old, often);
-    v8 products = _mm256_madd_epi16(_mm256_add_epi32(weight, LOAD8(more)), logit);
-    __m128i sum =
-        _mm_add_epi32(_mm256_castsi256_si128(products), _mm256_extracti128_si256(products, 1));
-    sum = _mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0x4e));
-    int32_t step =
-        code_sum(mix, decoding, &bit,
-                 _mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0xb1))), set);
-
-    v8 change = _mm256_srai_epi32(_mm256_madd_epi16(logit, _mm256_set1_epi16((short)step)), 1);
-    STORE8(more, _mm256_add_epi32(LOAD8(more), _mm256_srai_epi32(change, 1)));
-    STORE8(set->by_grade[0], _mm256_add_epi32(new_, _mm256_andnot_si256(twice, change)));
-    STORE8(set->by_grade[1],
-           _mm256_add_epi32(young, _mm256_and_si256(_mm256_xor_si256(twice, often), change)));
-    STORE8(set->by_grade[2], _mm256_add_epi32(old, _mm256_and_si256(often, change)));
-
-    v8 rates = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)RATES));
-    v8 flip = ALL8(bit * 0xffff0000), wrong = _mm256_xor_si256(counter, flip);
-    v8 moved = _mm256_mulhi_epu16(wrong, _mm256_slli_epi32(_mm256_shuffle_epi8(rates, seen), 24));
-    wrong = _mm256_sub_epi32(_mm256_sub_epi32(wrong, moved), _mm256_cmpgt_epi32(ALL8(15), seen));
-    uint32_t updated[INPUTS];
-    STORE8(updated, _mm256_xor_si256(wrong, flip));
-#else
-    uint32_t updated[INPUTS], sum = 0;
-    int32_t logit[INPUTS], *weight[INPUTS];
-    for (size_t i = 0; i < INPUTS; i++) {
-        uint32_t found = COUNTER(i), counter = updated[i] = (found & CHECK) == mix->check[i]
-                                                                ? found
-                                                                : mix->check[i] | 0x80000000;
-        logit[i] = logit_of(counter >> 16);
-        weight[i] = &set->by_grade[((counter & 15) > 1) + ((counter & 15) > 3)][i];
-        sum += (uint32_t)(((int32_t)((uint32_t)*weight[i] + (uint32_t)more[i]) >> 16) * logit[i]);
+    uint32_t *lines = mix->counters + slot, updated[INPUTS];
+    mix->place[HASHED] = (uint32_t)(((size_t)LINE << mix->line_bits) + match_counter - slot);
+    struct {
+        vec counter, logit, twice, often;
+    } inputs[INPUTS / WIDTH];
+    vec sum = v_all(0);
+    UNROLLED
+    for (size_t k = 0; k < INPUTS / WIDTH; k++) {
+        size_t i = k * WIDTH;
+        vec check = v_load(mix->check + i), found = v_gather(lines, mix->place + i);
+        vec known = v_equal(v_and(found, v_all(CHECK)), check);
+        vec counter = inputs[k].counter = v_select(known, found, v_or(check, v_all(0x80000000)));
+        vec twice = inputs[k].twice = v_greater(v_and(counter, v_all(15)), v_all(1));
+        vec often = inputs[k].often = v_greater(v_and(counter, v_all(15)), v_all(3));
+        vec weight = v_select(twice, v_load(set->by_grade[1] + i), v_load(set->by_grade[0] + i));
+        weight = v_add(v_select(often, v_load(set->by_grade[2] + i), weight), v_load(more + i));
+        inputs[k].logit = logits_of(v_shr(counter, 16));
+        sum = v_add(sum, v_mul(v_sar(weight, 16), inputs[k].logit));
     }
-    int32_t step = code_sum(mix, decoding, &bit, (int32_t)sum, set);
-    for (size_t i = 0; i < INPUTS; i++) {
-        int32_t change = logit[i] * step >> 1;
-        *weight[i] = (int32_t)((uint32_t)*weight[i] + (uint32_t)change);
-        more[i] = (int32_t)((uint32_t)more[i] + (uint32_t)(change >> 1));
-        uint32_t flip = bit * 0xffff0000, wrong = updated[i] ^ flip, seen = wrong & 15;
-        updated[i] = (wrong - ((wrong >> 16) * RATES[seen] >> 8 << 16) + (seen < 15)) ^ flip;
+    vec step = v_all((uint32_t)code_sum(mix, decoding, &bit, (int32_t)v_sum(sum), set));
+    UNROLLED
+    for (size_t k = 0; k < INPUTS / WIDTH; k++) {
+        size_t i = k * WIDTH;
+        vec change = v_sar(v_mul(inputs[k].logit, step), 1);
+        add_to(more + i, v_sar(change, 1));
+        add_to(set->by_grade[0] + i, v_and_not(change, inputs[k].twice));
+        add_to(set->by_grade[1] + i, v_and(change, v_xor(inputs[k].twice, inputs[k].often)));
+        add_to(set->by_grade[2] + i, v_and(change, inputs[k].often));
+        v_store(updated + i, counters_after(inputs[k].counter, bit));
     }
-#endif
-    for (size_t i = 0; i < INPUTS; i++) COUNTER(i) = updated[i];
-#undef COUNTER
+    for (size_t i = 0; i < INPUTS; i++) lines[mix->place[i]] = updated[i];
     return bit;
 }

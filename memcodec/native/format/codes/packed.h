@@ -3,64 +3,15 @@
 
 #include "format/stream.h"
 
-#if VECTOR
-/* Eight fields of one length fill that many whole bytes. The writer is at a byte's start. */
-INLINE void put_short_fields(bit_writer *packer, v8 fields, unsigned length) {
-    v8 odd = _mm256_sllv_epi64(_mm256_srli_epi64(fields, 32), _mm256_set1_epi64x(length));
-    v8 pairs = _mm256_or_si256(_mm256_blend_epi32(fields, ALL8(0), 0xaa), odd);
-    v8 upper = _mm256_sllv_epi64(_mm256_srli_si256(pairs, 8), _mm256_set1_epi64x(2 * length));
-    v8 fours = _mm256_or_si256(pairs, upper);
-    uint64_t first = (uint64_t)_mm256_extract_epi64(fours, 0),
-             second = (uint64_t)_mm256_extract_epi64(fours, 2);
-    store64(packer->at, first | second << 4 * length);
-    store64(packer->at + 8, second >> (64 - 4 * length));
-    packer->at += length;
-}
-
-/* Fields of up to 57 bits, as 64-bit values. Any two of them lie within 16 bytes. Returns how many
-   it did. */
-INLINE size_t unpack_long_fields(const uint8_t *bytes, ints stream, int64_t origin,
-                                 unsigned length) {
-    uint64_t picks[8], shifts[8];
-    size_t at[4], i = 0;
-    for (size_t k = 0; k < 8; k++) {
-        at[k / 2] = k / 2 * 2 * length / 8, shifts[k] = k * length % 8;
-        picks[k] = 0x0706050403020100 + 0x0101010101010101 * (k * length / 8 - at[k / 2]);
-    }
-    const v8 mask = _mm256_set1_epi64x((int64_t)low_bits(~(uint64_t)0, length));
-    for (; i + 8 <= stream.n; i += 8, bytes += length)
-        for (size_t k = 0; k < 8; k += 4) {
-            v8 x = _mm256_loadu2_m128i((const __m128i *)(bytes + at[k / 2 + 1]),
-                                       (const __m128i *)(bytes + at[k / 2]));
-            x = _mm256_srlv_epi64(_mm256_shuffle_epi8(x, LOAD8(picks + k)), LOAD8(shifts + k));
-            x = _mm256_add_epi64(_mm256_and_si256(x, mask), _mm256_set1_epi64x(origin));
-            STORE8((int64_t *)stream.at + i + k, x);
-        }
-    return i;
-}
-
-/* Like peek_fields, for fields that all lie within 16 bytes. */
-INLINE v8 peek_short_fields(const uint8_t *bytes, v8 starts) {
-    const v8 spread = _mm256_set_epi64x(0x0c0c0c0c08080808, 0x0404040400000000, 0x0c0c0c0c08080808,
-                                        0x0404040400000000);
-    v8 picks = _mm256_add_epi32(_mm256_shuffle_epi8(_mm256_srli_epi32(starts, 3), spread),
-                                ALL8(0x03020100));
-    v8 window = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)bytes));
-    return _mm256_srlv_epi32(_mm256_shuffle_epi8(window, picks), _mm256_and_si256(starts, ALL8(7)));
-}
-#endif
+enum { GROUP = 8 }; /* fields of one length, which fill that many whole bytes */
 
 /* Writes each value's distance from `origin` in `length` bits; zigzagged if `signs`. */
 INLINE void pack(bit_writer *packer, ints stream, int64_t origin, unsigned length, bool signs) {
     size_t i = 0;
-#if VECTOR
-    for (; !stream.wide && i + 8 <= stream.n; i += 8) {
-        v8 x = _mm256_sub_epi32(LOAD8((int32_t *)stream.at + i), ALL8(origin));
-        if (signs) x = _mm256_xor_si256(_mm256_add_epi32(x, x), _mm256_srai_epi32(x, 31));
-        if (length < 16) put_short_fields(packer, x, length);
-        else put_fields(packer, x, ALL8(length));
+    for (; !stream.wide && i < stream.n / GROUP * GROUP; i += WIDTH) {
+        vec x = v_sub(v_load((int32_t *)stream.at + i), v_all((uint32_t)origin));
+        v_put_even_fields(packer, signs ? v_zigzag(x) : x, length);
     }
-#endif
     for (; i < stream.n; i++) {
         int64_t distance = minus(stream, get(stream, i), origin);
         uint64_t field = stream.wide ? (uint64_t)distance : (uint32_t)distance;
@@ -68,25 +19,33 @@ INLINE void pack(bit_writer *packer, ints stream, int64_t origin, unsigned lengt
     }
 }
 
-INLINE void unpack(const uint8_t *bytes, ints stream, int64_t origin, unsigned length, bool signs) {
-    size_t i = 0;
-#if VECTOR
-    if (stream.wide && !signs && length <= 57)
-        i = unpack_long_fields(bytes, stream, origin, length);
-    v8 starts = _mm256_madd_epi16(ALL8(length), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
-    v8 excess = _mm256_sllv_epi32(ALL8(-1), ALL8(length));
-    for (; !stream.wide && i + 8 <= stream.n; i += 8) {
-        const uint8_t *group = bytes + i / 8 * length;
-        v8 x = _mm256_andnot_si256(
-            excess, length < 16 ? peek_short_fields(group, starts) : peek_fields(group, starts));
-        if (signs) {
-            v8 sign = _mm256_srai_epi32(_mm256_slli_epi32(x, 31), 31);
-            x = _mm256_xor_si256(_mm256_srli_epi32(x, 1), sign);
-        }
-        STORE8((int32_t *)stream.at + i, _mm256_add_epi32(x, ALL8(origin)));
+INLINE void unpack_narrow(const uint8_t *bytes, uint32_t *out, size_t groups, int64_t origin,
+                          unsigned length, bool signs, bool close) {
+    vec mask = v_all((uint32_t)low_bits(UINT64_MAX, length));
+    for (size_t group = 0; group < groups; group++, bytes += length, out += GROUP) UNROLLED
+    for (unsigned i = 0; i < GROUP; i += WIDTH) {
+        vec starts = v_mul(v_add(v_lanes(), v_all(i)), v_all(length));
+        vec x = v_and(v_peek_fields(bytes, starts, close), mask);
+        v_store(out + i, v_add(signs ? v_unzigzag(x) : x, v_all((uint32_t)origin)));
     }
-#endif
-    for (; i < stream.n; i++) {
+}
+
+INLINE void unpack_wide(const uint8_t *bytes, uint64_t *out, size_t groups, int64_t origin,
+                        unsigned length) {
+    vec64 mask = w_all(low_bits(UINT64_MAX, length));
+    for (size_t group = 0; group < groups; group++, bytes += length, out += GROUP) UNROLLED
+    for (unsigned i = 0; i < GROUP; i += WIDTH)
+        w_store(out + i,
+                w_add(w_and(w_peek_fields(bytes, i, length), mask), w_all((uint64_t)origin)));
+}
+
+INLINE void unpack(const uint8_t *bytes, ints stream, int64_t origin, unsigned length, bool signs) {
+    size_t groups = stream.n / GROUP;
+    if (stream.wide && (signs || length > ONE_PEEK)) groups = 0;
+    else if (stream.wide) unpack_wide(bytes, stream.at, groups, origin, length);
+    else if (length <= 16) unpack_narrow(bytes, stream.at, groups, origin, length, signs, true);
+    else unpack_narrow(bytes, stream.at, groups, origin, length, signs, false);
+    for (size_t i = groups * GROUP; i < stream.n; i++) {
         uint64_t field = peek_long_bits(bytes, i * length, length);
         set(stream, i, (uint64_t)origin + (signs ? (uint64_t)unzigzag(field) : field));
     }

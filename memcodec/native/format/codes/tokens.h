@@ -32,24 +32,19 @@ INLINE unsigned tokens_for(unsigned length, unsigned kept) {
 INLINE void tokenise(ints stream, int64_t centre, unsigned kept, uint16_t *tokens,
                      bit_writer *digits) {
     size_t i = 0;
-#if VECTOR
-    const v8 keep = ALL8(kept), bias = ALL8(127 + kept);
-    for (; !stream.wide && i + 8 <= stream.n; i += 8) {
-        v8 distance = _mm256_sub_epi32(LOAD8((int32_t *)stream.at + i), ALL8(centre));
-        v8 sign = _mm256_srai_epi32(distance, 31), magnitude = _mm256_xor_si256(distance, sign);
-        /* The length is a float's exponent. With its second digit cleared it cannot round up. */
-        v8 top = _mm256_andnot_si256(_mm256_srli_epi32(magnitude, 1), magnitude);
-        v8 exponent = _mm256_srli_epi32(_mm256_castps_si256(_mm256_cvtepi32_ps(top)), 23);
-        v8 raw = _mm256_subs_epu16(exponent, bias), head = _mm256_srlv_epi32(magnitude, raw);
-        v8 mark = _mm256_add_epi32(_mm256_sllv_epi32(raw, keep), head);
-        v8 token = _mm256_sub_epi32(_mm256_add_epi32(mark, mark), sign);
-        __m128i upper = _mm256_extracti128_si256(token, 1);
-        _mm_storeu_si128((__m128i *)(tokens + i),
-                         _mm_packus_epi32(_mm256_castsi256_si128(token), upper));
-        if (digits)
-            put_fields(digits, _mm256_xor_si256(magnitude, _mm256_sllv_epi32(head, raw)), raw);
+    for (; !stream.wide && i + WIDTH <= stream.n; i += WIDTH) {
+        vec distance = v_sub(v_load((int32_t *)stream.at + i), v_all((uint32_t)centre));
+        vec sign = v_sar(distance, 31), magnitude = v_xor(distance, sign);
+        /* A long magnitude's mark is the top of its float, which cannot round up once a digit
+           below the kept ones is cleared. */
+        vec top = v_float_bits(v_and_not(magnitude, v_shr(magnitude, MAX_KEPT + 1)));
+        vec mark = v_sub(v_shr(top, 23 - kept), v_all((126 + kept) << kept));
+        vec is_long = v_greater(magnitude, v_all(1u << kept));
+        mark = v_select(is_long, mark, magnitude);
+        v_store16(tokens + i, v_sub(v_add(mark, mark), sign));
+        vec raw = v_and(is_long, v_sub(v_shr(top, 23), v_all(127 + kept)));
+        if (digits) v_put_fields(digits, v_low_bits(magnitude, raw), raw);
     }
-#endif
     for (; i < stream.n; i++) {
         int64_t distance = minus(stream, get(stream, i), centre);
         tokens[i] = (uint16_t)token_of(distance, kept);
@@ -67,27 +62,19 @@ enum { ENTRY_TOKEN_SHIFT = 8 };
 INLINE size_t detokenise(const uint32_t *entries, const uint8_t *digits, size_t position,
                          int64_t centre, unsigned kept, bool rare, ints stream) {
     size_t i = 0;
-#if VECTOR
-    const v8 keep = ALL8(kept), origin = ALL8(centre);
-    for (; !stream.wide && i + 8 <= stream.n; i += 8) {
-        v8 entry = LOAD8(entries + i);
-        v8 sign = _mm256_srai_epi32(_mm256_slli_epi32(entry, 31 - ENTRY_TOKEN_SHIFT), 31);
-        v8 magnitude = _mm256_and_si256(_mm256_srli_epi32(entry, ENTRY_TOKEN_SHIFT + 1), ALL8(511));
-        if (!rare || !_mm256_testz_si256(magnitude, ALL8(~0u << (kept + 1)))) {
-            v8 raw = _mm256_subs_epu16(_mm256_srlv_epi32(magnitude, keep), ALL8(1));
-            v8 head = _mm256_sub_epi32(magnitude, _mm256_sllv_epi32(raw, keep));
-            v8 ends = running_sums(raw);
-            v8 starts = _mm256_add_epi32(_mm256_sub_epi32(ends, raw), ALL8(position & 7));
-            v8 fields = peek_fields(digits + (position >> 3), starts);
-            fields = _mm256_andnot_si256(_mm256_sllv_epi32(ALL8(-1), raw), fields);
-            magnitude = _mm256_or_si256(_mm256_sllv_epi32(head, raw), fields);
-            position += (unsigned)_mm256_extract_epi32(ends, 7);
+    for (; !stream.wide && i + WIDTH <= stream.n; i += WIDTH) {
+        vec entry = v_load(entries + i), sign = v_sar(v_shl(entry, 31 - ENTRY_TOKEN_SHIFT), 31);
+        vec magnitude = v_and(v_shr(entry, ENTRY_TOKEN_SHIFT + 1), v_all(MAX_TOKENS / 2 - 1));
+        if (!rare || v_any(v_and(magnitude, v_all(~0u << (kept + 1))))) {
+            vec raw = v_sub(v_max(v_shr(magnitude, kept), v_all(1)), v_all(1));
+            vec head = v_sub(magnitude, v_shl(raw, kept)), ends = v_running_sums(raw);
+            vec starts = v_add(v_sub(ends, raw), v_all(position & 7));
+            vec fields = v_peek_fields(digits + (position >> 3), starts, false);
+            magnitude = v_or(v_shl_each(head, raw), v_low_bits(fields, raw));
+            position += v_last(ends);
         }
-        STORE8((int32_t *)stream.at + i,
-               _mm256_add_epi32(_mm256_xor_si256(magnitude, sign), origin));
+        v_store((int32_t *)stream.at + i, v_add(v_xor(magnitude, sign), v_all((uint32_t)centre)));
     }
-#endif
-    (void)rare;
     for (; i < stream.n; i++) {
         unsigned token = entries[i] >> ENTRY_TOKEN_SHIFT & (MAX_TOKENS - 1);
         unsigned raw = raw_digits(token, kept);

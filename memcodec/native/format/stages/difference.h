@@ -22,16 +22,18 @@ static ints write_difference(writer *sink, ints stream, size_t lag) {
     return d;
 }
 
+/* The running sums of the steps. `carry` has the sum so far in every lane. */
+INLINE vec sums_after(vec *carry, vec steps) {
+    vec sums = v_running_sums(steps), before = *carry;
+    *carry = v_add(before, v_all_last(sums));
+    return v_add(sums, before);
+}
+
 /* Running sums, from `first` on. */
 static void accumulate(ints stream, int64_t first) {
     size_t i = 0;
-#if VECTOR
-    for (v8 carry = ALL8(first); !stream.wide && i + 8 <= stream.n; i += 8) {
-        v8 sums = running_sums(LOAD8((int32_t *)stream.at + i));
-        STORE8((int32_t *)stream.at + i, _mm256_add_epi32(sums, carry));
-        carry = _mm256_add_epi32(carry, _mm256_permutevar8x32_epi32(sums, ALL8(7)));
-    }
-#endif
+    for (vec carry = v_all((uint32_t)first); !stream.wide && i + WIDTH <= stream.n; i += WIDTH)
+        v_store((int32_t *)stream.at + i, sums_after(&carry, v_load((int32_t *)stream.at + i)));
     FOR_WIDTH(stream, {
         uword *x = stream.at, sum = i ? x[i - 1] : (uword)first;
         for (; i < stream.n; i++) x[i] = sum += x[i];

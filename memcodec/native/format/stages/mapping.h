@@ -1,8 +1,8 @@
 /* Values to integers and back. */
 #pragma once
 
+#include "format/stages/difference.h"
 #include "format/stages/digits.h"
-#include "format/stream.h"
 
 enum {
     MAP_EXACT,   /* an integer is itself; a float is its bits, put in order */
@@ -50,52 +50,45 @@ INLINE double nearest_multiple(double x, double inverse, double step, double res
     return (half + nudge + ROUNDER) - ROUNDER;
 }
 
+/* The whole number that the step is exactly one over, or 0. */
+INLINE double whole_inverse(const mapping *map) {
+    double whole = (1 / map->step + ROUNDER) - ROUNDER;
+    return fabs(fma(map->rest, whole, fma(map->step, whole, -1))) < 0x1p-102 ? whole : 0;
+}
+
+/* nearest_multiple with no branch, plus ROUNDER. */
+INLINE vec64 nearest_multiples(vec64 x, double inverse, double step, double rest) {
+    vec64 half = r_add(r_floor(r_mul(x, r_all(inverse))), r_all(0.5));
+    vec64 beyond = r_fma(half, r_all(-rest), r_fma(half, r_all(-step), x));
+    vec64 clear = r_greater(r_abs(beyond), r_abs(r_mul(x, r_all(0x1p-100))));
+    vec64 nudge = w_or(w_and(beyond, r_all(-0.0)), w_and(clear, r_all(0.25)));
+    return r_add(r_add(half, nudge), r_all(ROUNDER));
+}
+
+/* A whole number plus ROUNDER has that number in its low bits. If it fits 32, the rest are
+ * ROUNDER's. */
+INLINE vec narrowed_multiples(vec64 sums) {
+    vec low = w_low_halves(sums), high = v_add(w_high_halves(sums), v_shr(low, 31));
+    return v_select(v_equal(high, v_all(double_bits(ROUNDER) >> 32)), low,
+                    v_all((uint32_t)INT32_MIN));
+}
+
 /* Returns whether every value has a multiple. */
 static bool quantise(const double *x, const mapping *map, ints integers) {
     double inverse = 1 / map->step, limit = integers.wide ? LARGEST_MULTIPLE : INT32_MAX;
-    bool all = true;
+    double whole = whole_inverse(map), step = map->step, rest = map->rest;
+    vec least = v_all(0);
     size_t i = 0;
-#if VECTOR
-    /* If the step is exactly one over a whole number, a fused multiply-add rounds in one go, and
-       leaves the multiple in the low bits of the sum. */
-    double whole = (inverse + ROUNDER) - ROUNDER;
-    if (!integers.wide && fabs(fma(map->rest, whole, fma(map->step, whole, -1))) < 0x1p-102) {
-        const __m256d factor = _mm256_set1_pd(whole), rounder = _mm256_set1_pd(ROUNDER);
-        v8 misfit = ALL8(0);
-        for (; i + 8 <= integers.n; i += 8) {
-            __m256 first =
-                _mm256_castpd_ps(_mm256_fmadd_pd(_mm256_loadu_pd(x + i), factor, rounder));
-            __m256 second =
-                _mm256_castpd_ps(_mm256_fmadd_pd(_mm256_loadu_pd(x + i + 4), factor, rounder));
-            v8 low = _mm256_castps_si256(_mm256_shuffle_ps(first, second, 0x88));
-            v8 high = _mm256_castps_si256(_mm256_shuffle_ps(first, second, 0xdd));
-            v8 fits = _mm256_cmpeq_epi32(_mm256_add_epi32(high, _mm256_srli_epi32(low, 31)),
-                                         ALL8(double_bits(ROUNDER) >> 32));
-            low = _mm256_blendv_epi8(ALL8(INT32_MIN), low, fits);
-            misfit = _mm256_min_epi32(misfit, low);
-            STORE8((int32_t *)integers.at + i, _mm256_permute4x64_epi64(low, 0xd8));
-        }
-        all = !lanes_of(_mm256_cmpeq_epi32(misfit, ALL8(INT32_MIN)));
+    for (; FAST_FMA && !integers.wide && i + WIDTH <= integers.n; i += WIDTH) {
+        /* By a whole number, a fused multiply-add rounds in one go. */
+        vec k = narrowed_multiples(whole ? r_fma(w_load(x + i), r_all(whole), r_all(ROUNDER))
+                                         : nearest_multiples(w_load(x + i), inverse, step, rest));
+        v_store((int32_t *)integers.at + i, k);
+        least = v_min(least, k);
     }
-    const __m256d sign = _mm256_set1_pd(-0.0), step = _mm256_set1_pd(map->step),
-                  rest = _mm256_set1_pd(map->rest);
-    __m128i least = _mm_setzero_si128();
-    for (; !integers.wide && i + 4 <= integers.n; i += 4) {
-        __m256d value = _mm256_loadu_pd(x + i), t = _mm256_mul_pd(value, _mm256_set1_pd(inverse));
-        __m256d half = _mm256_add_pd(_mm256_floor_pd(t), _mm256_set1_pd(0.5));
-        __m256d beyond = _mm256_fnmadd_pd(half, rest, _mm256_fnmadd_pd(half, step, value));
-        __m256d noise = _mm256_andnot_pd(sign, _mm256_mul_pd(value, _mm256_set1_pd(0x1p-100)));
-        __m256d clear = _mm256_cmp_pd(_mm256_andnot_pd(sign, beyond), noise, _CMP_GT_OQ);
-        __m256d nudge =
-            _mm256_or_pd(_mm256_and_pd(sign, beyond), _mm256_and_pd(clear, _mm256_set1_pd(0.25)));
-        __m128i four = _mm256_cvtpd_epi32(_mm256_add_pd(half, nudge)); /* the least, if too large */
-        _mm_storeu_si128((__m128i *)((int32_t *)integers.at + i), four);
-        least = _mm_min_epi32(least, four);
-    }
-    all &= !_mm_movemask_epi8(_mm_cmpeq_epi32(least, _mm_set1_epi32(INT32_MIN)));
-#endif
+    bool all = !v_any(v_equal(least, v_all((uint32_t)INT32_MIN)));
     for (; i < integers.n; i++) {
-        double nearest = nearest_multiple(x[i], inverse, map->step, map->rest);
+        double nearest = nearest_multiple(x[i], inverse, step, rest);
         bool fits = fabs(nearest) <= limit;
         set(integers, i, (uint64_t)(fits ? (int64_t)nearest : off_grid(integers)));
         all &= fits;
@@ -164,7 +157,7 @@ static void restore_multiples(ints integers, const mapping *map, values items) {
         double *restrict doubles = items.at;
         float *restrict floats = items.at;
         uint16_t *restrict halves = items.at;
-        if (items.type == MEMCODEC_FLOAT64 && integers.wide && VECTOR)
+        if (items.type == MEMCODEC_FLOAT64 && integers.wide && FAST_FMA)
             for (size_t i = 0; i < integers.n; i++)
                 doubles[i] = multiple(wide_to_double(x[i]), step, rest);
         else if (items.type == MEMCODEC_FLOAT64)
@@ -181,28 +174,20 @@ static void restore_multiples(ints integers, const mapping *map, values items) {
 /* `accumulate` and `restore` in one pass, for narrow steps and float64, so that the sums are made
    while the stores wait. Returns how many values it did, and moves `last` on. */
 static size_t restore_sums(ints steps, int64_t *last, const mapping *map, values items) {
+    if (!FAST_FMA || steps.wide || items.type != MEMCODEC_FLOAT64 || !map->step) return 0;
     size_t i = 0;
-#if VECTOR
-    if (steps.wide || items.type != MEMCODEC_FLOAT64 || !map->step) return 0;
     const int32_t *d = steps.at;
     double *out = items.at;
     uint32_t sum = (uint32_t)*last;
     for (; i < items.n && (uintptr_t)(out + i) % 32; i++)
         out[i] = multiple((int32_t)(sum += (uint32_t)d[i]), map->step, map->rest);
-    const __m256d step = _mm256_set1_pd(map->step), rest = _mm256_set1_pd(map->rest);
-    v8 carry = ALL8(sum);
-    for (; i + 8 <= items.n; i += 8) {
-        v8 sums = running_sums(LOAD8(d + i)), k = _mm256_add_epi32(sums, carry);
-        carry = _mm256_add_epi32(carry, _mm256_permutevar8x32_epi32(sums, ALL8(7)));
-        __m256d low = _mm256_cvtepi32_pd(_mm256_castsi256_si128(k));
-        __m256d high = _mm256_cvtepi32_pd(_mm256_extracti128_si256(k, 1));
-        _mm256_store_pd(out + i, _mm256_fmadd_pd(low, step, _mm256_mul_pd(low, rest)));
-        _mm256_store_pd(out + i + 4, _mm256_fmadd_pd(high, step, _mm256_mul_pd(high, rest)));
+    const vec64 step = r_all(map->step), rest = r_all(map->rest);
+    vec carry = v_all(sum);
+    for (; i + WIDTH <= items.n; i += WIDTH) {
+        vec64 k = r_from(sums_after(&carry, v_load(d + i)));
+        w_store(out + i, r_fma(k, step, r_mul(k, rest)));
     }
-    *last = _mm256_cvtsi256_si32(carry);
-#else
-    (void)steps, (void)last, (void)map, (void)items;
-#endif
+    *last = (int32_t)v_last(carry);
     return i;
 }
 

@@ -14,13 +14,10 @@ static sparse write_sparse(writer *sink, ints stream, int64_t usual) {
                       take_ints(sink->arena, stream.n, stream.wide)};
     uint32_t *places = thinned.gaps.at;
     size_t found = 0, i = 0;
-#if VECTOR
-    for (; !stream.wide && i + 8 <= stream.n; i += 8) {
-        unsigned differ =
-            255 ^ lanes_of(_mm256_cmpeq_epi32(LOAD8((int32_t *)stream.at + i), ALL8(usual)));
-        found += append_places(places + found, differ, i);
+    for (; !stream.wide && i + WIDTH <= stream.n; i += WIDTH) {
+        vec differ = v_not(v_equal(v_load((int32_t *)stream.at + i), v_all((uint32_t)usual)));
+        found += v_store_picked(places + found, v_add(v_lanes(), v_all((uint32_t)i)), differ);
     }
-#endif
     FOR_WIDTH(stream, {
         const word *x = stream.at;
         for (; i < stream.n; i++) places[found] = (uint32_t)i, found += x[i] != (word)usual;

@@ -34,29 +34,33 @@ INLINE int32_t tap_sum(const taps *filter, const uint32_t *past, size_t i) {
     return (int32_t)sum;
 }
 
+INLINE void add_weighted(vec *sums, size_t vectors, const uint32_t *x, int32_t weight) {
+    UNROLLED
+    for (size_t j = 0; j < vectors; j++)
+        sums[j] = v_add(sums[j], v_mul(v_load(x + j * WIDTH), v_all((uint32_t)weight)));
+}
+
 /* sums[i] = the rounding plus the taps from `first` on, for positions start to start + n of x. */
 INLINE void sum_taps(const taps *filter, unsigned first, const uint32_t *x, size_t start, size_t n,
                      uint32_t *restrict sums) {
     size_t done = 0;
-#if VECTOR
     if (start >= filter->lag[filter->count - 1]) {
+        enum { RUN = 16 }; /* sums that stay in registers through all the taps */
         uint32_t base = rounding(filter);
         for (unsigned k = first; k < filter->count; k++)
             base -= (uint32_t)filter->weight[k] * (uint32_t)filter->origin;
-        for (; done + 16 <= n; done += 16) {
-            v8 low = ALL8(base), high = low;
-            for (unsigned k = first; k < filter->count; k++) {
-                const uint32_t *from = x + start + done - filter->lag[k];
-                low =
-                    _mm256_add_epi32(low, _mm256_mullo_epi32(LOAD8(from), ALL8(filter->weight[k])));
-                high = _mm256_add_epi32(
-                    high, _mm256_mullo_epi32(LOAD8(from + 8), ALL8(filter->weight[k])));
-            }
-            STORE8(sums + done, low), STORE8(sums + done + 8, high);
+        for (; done + RUN <= n; done += RUN) {
+            vec run[RUN / WIDTH];
+            UNROLLED
+            for (size_t j = 0; j < RUN / WIDTH; j++) run[j] = v_all(base);
+            for (unsigned k = first; k < filter->count; k++)
+                add_weighted(run, RUN / WIDTH, x + start + done - filter->lag[k],
+                             filter->weight[k]);
+            UNROLLED
+            for (size_t j = 0; j < RUN / WIDTH; j++) v_store(sums + done + j * WIDTH, run[j]);
         }
         if (done == n) return;
     }
-#endif
     for (size_t i = done; i < n; i++) sums[i] = rounding(filter);
     for (unsigned k = first; k < filter->count; k++) {
         size_t lag = filter->lag[k], from = MAX(done, lag > start ? lag - start : 0);
@@ -134,57 +138,53 @@ static void undo_taps(const taps *filter, uint32_t *x, size_t start, size_t n) {
     }
 }
 
-#if VECTOR
-INLINE void transpose(v8 *m) {
-    v8 pairs[8], fours[8];
-    for (int i = 0; i < 8; i += 2) {
-        pairs[i] = _mm256_unpacklo_epi32(m[i], m[i + 1]);
-        pairs[i + 1] = _mm256_unpackhi_epi32(m[i], m[i + 1]);
-    }
-    for (int i = 0; i < 4; i++) {
-        int from = i / 2 * 4 + i % 2;
-        fours[2 * i] = _mm256_unpacklo_epi64(pairs[from], pairs[from + 2]);
-        fours[2 * i + 1] = _mm256_unpackhi_epi64(pairs[from], pairs[from + 2]);
-    }
-    for (int i = 0; i < 4; i++) {
-        m[i] = _mm256_permute2x128_si256(fours[i], fours[i + 4], 0x20);
-        m[i + 4] = _mm256_permute2x128_si256(fours[i], fours[i + 4], 0x31);
+/* The rows and the columns are multiples of WIDEST. */
+INLINE void transpose(const uint32_t *from, size_t from_stride, size_t rows, size_t columns,
+                      uint32_t *to, size_t to_stride) {
+    for (size_t row = 0; row < rows; row += WIDTH)
+        for (size_t column = 0; column < columns; column += WIDTH)
+            v_transpose(from + row * from_stride + column, from_stride,
+                        to + column * to_stride + row, to_stride);
+}
+
+/* Turns n rows of misses, with one for each segment, into values less the origin. */
+static void undo_rows(const taps *filter, uint32_t *restrict row, size_t n) {
+    enum { ACROSS = SEGMENTS / WIDTH };
+    const unsigned far = filter->lag[0] == 1, count = filter->count;
+    const vec nearest = v_all(far ? (uint32_t)filter->weight[0] : 0), shift = v_all(filter->shift),
+              half = v_all(rounding(filter));
+    vec last[ACROSS], sums[ACROSS];
+    UNROLLED
+    for (size_t j = 0; j < ACROSS; j++) last[j] = v_load(row - SEGMENTS + j * WIDTH);
+    for (; n--; row += SEGMENTS) {
+        UNROLLED
+        for (size_t j = 0; j < ACROSS; j++) sums[j] = half;
+        for (size_t k = count; k-- > far;)
+            add_weighted(sums, ACROSS, row - (size_t)filter->lag[k] * SEGMENTS, filter->weight[k]);
+        UNROLLED
+        for (size_t j = 0; j < ACROSS; j++) {
+            vec expected = v_sar_each(v_add(sums[j], v_mul(last[j], nearest)), shift);
+            v_store(row + j * WIDTH, last[j] = v_add(v_load(row + j * WIDTH), expected));
+        }
     }
 }
 
-/* The first `length` values of all eight segments, a segment to a lane. */
+/* The first `length` values of all the segments, a segment to a lane. */
 static void undo_taps_abreast(arena *memory, const taps *filter, uint32_t *x, size_t length) {
-    size_t reach = filter->lag[filter->count - 1], room = MAX(reach, 256) / 8 * 8;
-    v8 *history = TAKE(memory, v8, reach + room), *row = history + reach;
-    memset(history, 0, reach * sizeof(v8));
-    v8 weights[MAX_TAPS], shift = ALL8(filter->shift), half = ALL8(rounding(filter)),
-                          last = ALL8(0);
-    ptrdiff_t back[MAX_TAPS];
-    unsigned count = 0;
-    v8 nearest = ALL8(filter->lag[0] == 1 ? filter->weight[0] : 0);
-    for (unsigned k = filter->count; k-- > (filter->lag[0] == 1); count++)
-        weights[count] = ALL8(filter->weight[k]), back[count] = -(ptrdiff_t)filter->lag[k];
-    for (size_t at = 0; at < length; at += 8) {
-        if (row == history + reach + room) {
-            memmove(history, row - reach, reach * sizeof(v8));
-            row = history + reach;
-        }
-        v8 block[8];
-        for (size_t i = 0; i < 8; i++) block[i] = LOAD8(x + i * length + at);
-        transpose(block);
-        for (int i = 0; i < 8; i++) {
-            v8 sum = half;
-            for (unsigned k = 0; k < count; k++)
-                sum = _mm256_add_epi32(sum, _mm256_mullo_epi32(row[back[k]], weights[k]));
-            sum = _mm256_add_epi32(sum, _mm256_mullo_epi32(last, nearest));
-            *row++ = last = _mm256_add_epi32(block[i], _mm256_srav_epi32(sum, shift));
-            block[i] = _mm256_add_epi32(last, ALL8(filter->origin));
-        }
-        transpose(block);
-        for (size_t i = 0; i < 8; i++) STORE8(x + i * length + at, block[i]);
+    size_t reach = filter->lag[filter->count - 1], room = MAX(reach, 256) / WIDEST * WIDEST;
+    uint32_t *history = TAKE(memory, uint32_t, (reach + room) * SEGMENTS),
+             *rows = history + reach * SEGMENTS;
+    memset(history, 0, 4 * reach * SEGMENTS);
+    for (size_t at = 0, origin = (uint32_t)filter->origin; at < length; at += room) {
+        size_t n = MIN(room, length - at);
+        transpose(x + at, length, SEGMENTS, n, rows, SEGMENTS);
+        undo_rows(filter, rows, n);
+        transpose(rows, SEGMENTS, n, SEGMENTS, x + at, length);
+        memmove(history, history + n * SEGMENTS, 4 * reach * SEGMENTS);
+        for (size_t segment = 0; origin && segment < SEGMENTS; segment++)
+            for (size_t i = 0; i < n; i++) x[segment * length + at + i] += (uint32_t)origin;
     }
 }
-#endif
 
 /* For putting a model into words. A season has taps about its lag, and one at twice that. */
 static size_t season_of(const taps *filter) {
@@ -205,10 +205,8 @@ static void read_taps(reader *source, ints stream) {
     if (source->note) note(source, filter.count, season_of(&filter));
     read_stream(source, stream);
     size_t length = segment_length(&filter, stream.n), done = 0;
-#if VECTOR
     if (filter.lag[filter.count - 1] <= length)
         undo_taps_abreast(source->arena, &filter, stream.at, done = length);
-#endif
     for (size_t segment = 0; segment < SEGMENTS; segment++) {
         size_t start = segment * length, n = segment < SEGMENTS - 1 ? length : stream.n - start;
         undo_taps(&filter, (uint32_t *)stream.at + start, done, n);
