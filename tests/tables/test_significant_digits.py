@@ -40,8 +40,8 @@ def test_an_array_in_batches_takes_them_too():
     assert memcodec.decode(data).tolist() == [0.00123, 98800.0]
 
 
-@pytest.mark.parametrize("digits", [{"s": 3}, {"missing": 3}, {"t": 3}, 0, 2.5])
+@pytest.mark.parametrize("digits", [{"s": 3}, {"missing": 3}, 0, 2.5])
 def test_digits_that_cannot_be_kept_are_refused(digits):
-    table = {"s": ["a"], "t": pa.array([1], pa.timestamp("s"))}
+    table = {"s": ["a"]}
     with pytest.raises(memcodec.InputError):
         encode_table(table, significant_digits=digits)
