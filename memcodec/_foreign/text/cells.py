@@ -14,6 +14,7 @@ from memcodec._foreign.text.blocks import Block
 from memcodec._foreign.text.encoding import line_ends
 from memcodec._foreign.text.layout import Layout
 from memcodec._foreign.text.sample import WORD, Row
+from memcodec._foreign.text.shapes import among, edges, where
 from memcodec._foreign.text.splitting import contents, split
 from memcodec._foreign.text.syntax import Syntax
 from memcodec._store.tables.buffers import Mask, from_values, joined, strings, values_of
@@ -26,17 +27,17 @@ class Cells(NamedTuple):
     """A cell that repeats is mostly one entry, and so is looked at once."""
 
     entries: pa.Array
-    indices: Array  # into the entries, by row and column
+    indices: Array  # into the entries, by column and row
     lines: Array  # where each row starts
     aside: list[tuple[str, int, str]]
 
     def column(self, position: int) -> list[str | None]:
-        return self.entries.take(from_values(self.indices[:, position])).to_pylist()
+        return self.entries.take(from_values(self.indices[position])).to_pylist()
 
     def used(self, columns: Array | list[int]) -> Mask:
         """Which entries these columns have."""
         used = np.zeros(len(self.entries), np.bool_)
-        used[self.indices.T[columns]] = True
+        used.put(self.indices[columns], True)
         return used
 
 
@@ -56,6 +57,7 @@ class CellParser:
         keys = self._labels | {max(row.cells, key=len) for row in lines}
         marked = (BOM + cell for row in lines[:1] for cell in (row.typed[0], row.cells[0]))
         self._keys = strings([*keys, *marked])
+        self._initials = "".join(key[:1] for key in keys) + " " + BOM
 
     def parse(self, block: Block) -> Cells:
         data = self._syntax.delimited(block.data)
@@ -86,25 +88,31 @@ class CellParser:
                 )
         if (counts == self._width).all():
             grid = indices.reshape(-1, self._width)
-            return Cells(entries, grid[kept] if aside else grid, lines[kept], aside)
-        places = np.arange(self._width)
-        grid = indices.take(firsts[kept, None] + places, mode="clip")
-        grid[places >= counts[kept, None]] = len(entries)
+            return Cells(
+                entries, np.ascontiguousarray((grid[kept] if aside else grid).T), lines[kept], aside
+            )
+        places = np.arange(self._width)[:, None]
+        grid = indices.take(firsts[kept] + places, mode="clip")
+        grid[places >= counts[kept]] = len(entries)
         return Cells(joined([entries, pa.nulls(1, pa.string())]), grid, lines[kept], aside)
 
     def _distinct(self, raw: pa.Array) -> tuple[pa.Array, Array]:
         if not self._repeats:
             return raw, np.arange(len(raw), dtype=np.int32)
         found = raw.dictionary_encode()
-        self._repeats = len(raw) < _TRIAL or 2 * len(found.dictionary) < len(raw)
+        self._repeats = len(raw) < _TRIAL or 3 * len(found.dictionary) < len(raw)
         return found.dictionary, values_of(found.indices)
 
     def _suspects(self, raw: pa.Array, entries: pa.Array, indices: Array, firsts: Array) -> Mask:
         """The rows that may be comments, or repeat the heading."""
-        marked = pc.or_(pc.starts_with(raw, "# "), pc.starts_with(raw, "```"))
-        suspects = values_of(marked)[indices[firsts]]
-        if (keys := values_of(pc.is_in(pc.ascii_trim_whitespace(entries), self._keys))).any():
-            suspects |= np.logical_or.reduceat(keys[indices], firsts)
+        leads = raw.take(from_values(indices[firsts]))
+        suspects = values_of(pc.or_(pc.starts_with(leads, "# "), pc.starts_with(leads, "```")))
+        likely = among(edges(entries)[0], self._initials)
+        likely[likely] = values_of(
+            pc.is_in(pc.ascii_trim_whitespace(where(entries, likely)), self._keys)
+        )
+        if likely.any():
+            suspects |= np.logical_or.reduceat(likely[indices], firsts)
         return suspects
 
     def _judge(self, text: str, line: int) -> str | None:

@@ -41,31 +41,31 @@ class Census:
 
     def examine(self, cells: Cells) -> Array:
         """The facts of each cell. Any thread may call this."""
-        facts = facts_of(cells.entries, cells.used(self._open), self._dialect)[cells.indices]
+        facts = facts_of(cells.entries, cells.used(self._open), self._dialect).take(cells.indices)
         for form, columns in self._forms.items():
             of_dates = facts_of(cells.entries, cells.used(columns), self._dialect, form)
-            facts[:, columns] = of_dates[cells.indices[:, columns]]
+            facts[columns] = of_dates[cells.indices[columns]]
         return facts
 
     def add(self, cells: Cells, facts: Array) -> None:
         """Take in the next block, with what `examine` made of it."""
-        shown = np.bitwise_or.reduce(facts)
+        shown = np.bitwise_or.reduce(facts, axis=1)
         shown[~self._open] &= _OF_TEXT
         earlier, self.facts = self.facts, self.facts | shown
         new = shown & ~earlier
         for fact in Fact(int(np.bitwise_or.reduce(new))):
             columns = np.flatnonzero(_has(new, fact))
-            rows = _has(facts[:, columns], fact).argmax(axis=0)
-            found = cells.entries.take(from_values(cells.indices[rows, columns])).to_pylist()
+            rows = _has(facts[columns], fact).argmax(axis=1)
+            found = cells.entries.take(from_values(cells.indices[columns, rows])).to_pylist()
             examples = zip(cells.lines[rows].tolist(), found, strict=True)
             self._examples[fact].update(zip(columns.tolist(), examples, strict=True))
         closed = self._open & _has(self.facts, TEXT)
-        values, numeric = (_has(facts[:, closed], f).sum(0) for f in (Fact.VALUE, Fact.NUMERIC))
+        values, numeric = (_has(facts[closed], f).sum(1) for f in (Fact.VALUE, Fact.NUMERIC))
         plenty = numeric * _WORDS_PER_NUMBER >= values - numeric
         self.numeric[closed] = plenty | _has(earlier[closed], Fact.VALUE)
         self._open = self._open & ~closed
         for column in np.flatnonzero(self._open & _has(shown, Fact.LONG)).tolist():
-            self._weigh(cells, column, np.flatnonzero(_has(facts[:, column], Fact.LONG)))
+            self._weigh(cells, column, np.flatnonzero(_has(facts[column], Fact.LONG)))
         self.rows += len(cells.lines)
         self.ends[1:] = [cells]
 
@@ -75,7 +75,7 @@ class Census:
         decimal = next((mark for mark, fact in NOT_NUMBER.items() if fact not in known), None)
         if decimal is None:
             return
-        typed = cells.entries.take(from_values(cells.indices[rows, column]))
+        typed = cells.entries.take(from_values(cells.indices[column, rows]))
         plain = tidy(pc.utf8_trim_whitespace(typed), decimal, Fact.ORNATE in known)
         for fact, kind in (Fact.NOT_INT64, pa.int64()), (Fact.NOT_UINT64, pa.uint64()):
             if fact not in known and not _casts(plain, kind):

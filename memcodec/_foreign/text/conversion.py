@@ -1,6 +1,7 @@
 """Turns cells into values. Columns that are converted alike are converted together."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,10 @@ class Conversion(NamedTuple):
         if not len(cells):
             return pa.nulls(0, self.kind)
         if pa.types.is_temporal(self.kind):
+            if self.form is None and not pa.types.is_time(self.kind):
+                with suppress(pa.ArrowInvalid):
+                    cells[:1].cast(self.kind)  # since each cell that fails is costly
+                    return cells.cast(self.kind)  # which reads ISO 8601, and is quicker
             ticks = self._ticks(Moments(shapes_of(cells), self.form))
             return from_values(ticks.astype(storage_dtype(self.kind)), self.kind)
         return (tidy(cells, self.decimal, self.ornate) if self.decimal else cells).cast(self.kind)
@@ -68,13 +73,13 @@ class Converter:
         return [self._part(cells, way, columns) for way, columns in self._groups.items()]
 
     def _part(self, cells: Cells, way: Conversion, columns: Array) -> Part:
-        indices = cells.indices.T[columns]
+        indices = cells.indices[columns]
         if way == AS_TYPED:
             return cells.entries, indices
         found, at, _ = values_among(cells.entries, cells.used(columns), self._nulls)
         places = np.full(len(cells.entries), len(found), np.int32)
         places[at] = np.arange(len(found))
-        return joined([way.values(found), pa.nulls(1, way.kind)]), places[indices]
+        return joined([way.values(found), pa.nulls(1, way.kind)]), places.take(indices)
 
     def batches(self, blocks: Iterable[list[Part]], schema: pa.Schema) -> Iterator[pa.RecordBatch]:
         held: list[list[Part]] = []

@@ -1,7 +1,7 @@
 """What a cell shows of its column. A column's type follows from the union of its cells' facts."""
 
 from enum import IntFlag, auto
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 from memcodec._base.types import Array
 from memcodec._foreign.text import numbers
 from memcodec._foreign.text.dialect import Dialect
-from memcodec._foreign.text.sample import GAPS, NULLS
-from memcodec._foreign.text.shapes import Shapes, matching, shapes_of, where
-from memcodec._foreign.text.times import DATE_LIKE, DAY, Moments, Order
-from memcodec._store.tables.buffers import Mask, from_values, present_in, strings, values_of
+from memcodec._foreign.text.sample import GAPS, NULLS, TIME_LIKE
+from memcodec._foreign.text.shapes import Shapes, among, edges, matching, shapes_of, where
+from memcodec._foreign.text.times import DAY, Moments, Order
+from memcodec._store.tables.buffers import Mask, from_values, strings, values_of
 
 
 class Fact(IntFlag):
@@ -79,8 +79,10 @@ UNITS = dict(zip(numbers.CURRENCIES + "%", _SIGNS, strict=True))
 NOT_TIME = Fact(sum(NOT_DATE.values())) | Fact.NOT_CLOCK
 TEXT = Fact.NOT_BOOL | Fact.NOT_POINTED | Fact.NOT_COMMAED | NOT_TIME  # all of them together
 
+_SPACES = " \t\xa0"
+_MOST_SHAPES = 2**12
 _NANOSECOND_DAYS = range(-98_615, 84_006)  # from 1700 to 2199
-_NUMERIC = rf"[-+−–(<>~{numbers.CURRENCIES} ]*\.?\d[\d.,]*(?:[-%)*#]| [^\d ]{{1,4}})?|{DATE_LIKE}"
+_NUMERIC = rf"[-+−–(<>~{numbers.CURRENCIES} ]*\.?\d[\d.,]*(?:[-%)*#]| [^\d ]{{1,4}})?|{TIME_LIKE}"
 _OF_NUMBERS = {
     **{fact: f".*[{numbers.MARKS[mark]}].*" for mark, fact in MARKS.items() if mark != " "},
     **{fact: f".*[{sign}].*" for sign, fact in UNITS.items()},
@@ -97,8 +99,9 @@ _OF_NUMBERS = {
 
 def facts_of(entries: pa.Array, wanted: Mask, dialect: Dialect, form: str | None = None) -> Array:
     """Of entries that are not `wanted`, only what matters for text. `form` is that of --dates."""
-    filled = _present(entries) & (values_of(pc.binary_length(entries)) > 0)
-    padded = values_of(pc.or_(pc.starts_with(entries, " "), pc.ends_with(entries, " "))) & filled
+    filled = values_of(pc.binary_length(entries)) > 0
+    first, last = edges(entries)
+    padded = (first == ord(" ")) | (last == ord(" "))
     facts: Array = _if(filled, Fact.FILLED) | _if(~filled, Fact.EMPTY) | _if(padded, Fact.PADDED)
     cells, at, gaps = values_among(entries, wanted & filled, dialect.nulls)
     facts[gaps] |= np.uint64(Fact.GAP)
@@ -111,10 +114,14 @@ def values_among(
     entries: pa.Array, wanted: Mask, nulls: tuple[str, ...]
 ) -> tuple[pa.Array, Array, Array]:
     """The wanted entries that are not missing, trimmed; their places; and those of gap marks."""
-    wanted = wanted & _present(entries)
-    cells, at = pc.utf8_trim(where(entries, wanted), " \t\xa0"), np.flatnonzero(wanted)
+    first, last = edges(entries)
+    wanted = wanted & (values_of(pc.binary_length(entries)) > 0)
+    cells, at = where(entries, wanted), np.flatnonzero(wanted)
+    if ((among(first, _SPACES) | among(last, _SPACES)) & wanted).any():
+        cells = pc.utf8_trim(cells, _SPACES)
     marks, gaps = _missing(nulls)
-    missing = values_of(pc.is_in(cells, marks))
+    missing = (last[at] - np.uint8(ord("0")) > 9) | bool(nulls)  # so far, those that may be
+    missing[missing] = values_of(pc.is_in(where(cells, missing), marks))
     if not missing.any():
         return cells, at, at[:0]
     marked = values_of(pc.is_in(where(cells, missing), gaps))
@@ -126,25 +133,38 @@ def _missing(nulls: tuple[str, ...]) -> tuple[pa.Array, pa.Array]:
     return strings(["", *NULLS, *GAPS, *nulls]), strings([g for g in GAPS if g not in nulls])
 
 
-def _present(entries: pa.Array) -> Mask:
-    present = present_in(entries)
-    return np.ones(len(entries), np.bool_) if present is None else present
-
-
 def _if(mask: Mask, fact: Fact) -> Array:
     return mask * np.uint64(fact)
 
 
 def _of_values(cells: pa.Array, dialect: Dialect, form: str | None) -> Array:
     shapes = shapes_of(cells)
-    facts = _of_shapes(shapes.distinct, dialect)[shapes.indices]
+    facts = _remembered(shapes.distinct, dialect).take(shapes.indices)
     long = np.flatnonzero(
         facts & np.uint64(Fact.LONG | Fact.ORNATE | Fact.COMMA) == Fact.LONG.value
     )
-    if len(long):  # most floats are long, and few of them doubtful
+    if len(long):  # a shape does not show which zeros lead
         facts[long] ^= _if(~matching(cells.take(from_values(long)), numbers.DOUBTFUL), Fact.LONG)
     _add_times(facts, shapes, form)
     return facts
+
+
+def _remembered(shapes: pa.Array, dialect: Dialect) -> Array:
+    """Arrow compiles a pattern anew for each call, and most blocks bring no new shape."""
+    if len(shapes) > _MOST_SHAPES:
+        return _of_shapes(shapes, dialect)
+    known, texts = _known(dialect.decimal, dialect.thousands), shapes.to_pylist()
+    if not all(text in known for text in texts):
+        facts = _of_shapes(shapes, dialect)
+        if len(known) < _MOST_SHAPES:
+            known.update(zip(texts, facts.tolist(), strict=True))
+        return facts
+    return np.array([known[text] for text in texts], np.uint64)
+
+
+@cache
+def _known(decimal: str | None, thousands: str | None) -> dict[str, int]:
+    return {}
 
 
 def _of_shapes(shapes: pa.Array, dialect: Dialect) -> Array:
@@ -160,6 +180,8 @@ def _of_shapes(shapes: pa.Array, dialect: Dialect) -> Array:
     found = where(shapes, number)
     for fact, pattern in _OF_NUMBERS.items():
         facts[number] |= _if(matching(found, pattern), fact)
+    safe = matching(shapes, numbers.PLAIN) & ~matching(shapes, numbers.DOUBTFUL)
+    facts &= ~_if(safe, Fact.LONG)
     return facts
 
 

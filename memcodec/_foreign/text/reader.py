@@ -174,7 +174,7 @@ class _TextFile:
             self._note(message)
         if self.census.rows > 1 and len(self.layout.names) > 1:
             last = self.census.ends[-1]
-            if TOTAL.fullmatch(last.entries[int(last.indices[-1, 0])].as_py() or ""):
+            if TOTAL.fullmatch(last.entries[int(last.indices[0, -1])].as_py() or ""):
                 self._note(
                     f"line {last.lines[-1]:,} looks like a row of totals, and was kept as "
                     "data (--footer 1 sets it aside)"

@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from memcodec._foreign.text.syntax import Syntax
-from memcodec._foreign.text.times import MONTHS, spelt
 
 NULLS = ("NA", "N/A", "n/a", "#N/A", "#NA", "<NA>", "NaT", "\\N", "null", "NULL", "Null", "None")
 # These are null too, but with a note. None of them could be a value, as T or M could.
@@ -23,12 +22,26 @@ _NUMBER = re.compile(
 _ROUGH = re.compile(
     r"[-+−–(<>]?[$€£]?[.,]?\d[\d.,:/'’ \xa0\u202f\u2009TZ+-]*+(?:[eE][-+]?\d+)?[%)*#]?"
 )
-_TIME_HINT = re.compile(rf"(?=.*\d)(?:.*\d:\d|\d+[-/.]\d+[-/.]|.*(?i:{'|'.join(MONTHS)}))")
+# What is meant as a date or a time, though its month or its zone may be in unknown words.
+_DATE_LIKE = (
+    r"(?:[A-Za-z]{3,9}\.?,? )?(?:\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|\d{4}[-/ ]\w{3,9}\.?[-/ ]\w{1,4}"
+    r"|\d\d?(?:\w\w)?[-/. ]{0,2}[^-/.,;|\s\d]{3,9}[-/., ]{0,3}\d\d(?:\d\d)?"
+    r"|[A-Za-z]{3,9}[-/. ]{1,3}\d\d?(?:\w\w)?(?:[-/, ]{1,2}\d\d(?:\d\d)?| [\d:]{8} (?:\S+ )?\d{4}))"
+)
+_CLOCK_LIKE = (
+    r"\d\d?:\d\d(?::\d\d(?:[.,:]\d+)?)?(?: ?[AaPp]\.?[Mm]?\.?)?"
+    r"(?: ?[A-Za-z]{1,4})?(?: ?[-+]\d[\d:]*(?: UTC)?)?"
+)
+TIME_LIKE = (
+    rf"{_DATE_LIKE}(?:(?:[T_:]|,? +| at | - ){_CLOCK_LIKE})?|{_CLOCK_LIKE}(?:,? {_DATE_LIKE})?"
+    r"|\d{8}[T_: ]\d\d:?\d\d[-+.:\dZ]*"
+)
+_TIME = re.compile(TIME_LIKE)
 _COMMENT = re.compile(r"#(?:[ #!]|\s*$)|```")
 
 _JUDGED = 100  # a row is judged by so many of its first cells
 _LONGEST_VALUE = 64
-# The sample ends with enough rows that start with a value, or with so many rows and characters.
+# The sample ends with enough rows that are mostly values, or with so many rows and characters.
 _ENOUGH = 200
 _LIMITS = ((2000, 0), (30, 2**16), (5, 2**20))
 
@@ -46,7 +59,7 @@ class Row(NamedTuple):
     def of(cls, line: int, text: str, syntax: Syntax) -> "Row":
         typed = syntax.split(text)
         reach = next((n for n in range(len(typed), 0, -1) if typed[n - 1].strip()), 0)
-        cells = list(map(syntax.unquote, typed[:_JUDGED]))
+        cells = list(map(syntax.unquote if '"' in text else str.strip, typed[:_JUDGED]))
         kinds = "".join(map(kind_of, cells))
         return cls(line, text, len(typed), typed[:_JUDGED], cells, kinds, reach)
 
@@ -80,18 +93,16 @@ class Row(NamedTuple):
         return self.line + len(LINE.findall(self.text))
 
 
+@lru_cache(maxsize=2**12)
 def kind_of(cell: str) -> str:
     """Types are decided more strictly."""
-    return _kind_of(cell) if len(cell) <= _LONGEST_VALUE else WORD
-
-
-@lru_cache(maxsize=2**12)
-def _kind_of(cell: str) -> str:
-    if not cell or cell in NULLS or cell in GAPS or not cell.strip("-"):
+    if len(cell) > _LONGEST_VALUE and cell.strip("-"):
+        return WORD
+    if not cell.strip("-") or cell in NULLS or cell in GAPS:
         return MISSING
     if _NUMBER.fullmatch(cell):
         return NUMBER
-    if _TIME_HINT.match(cell) and spelt(cell):
+    if _TIME.fullmatch(cell):
         return TIME
     return ROUGH if _ROUGH.fullmatch(cell) else WORD
 
@@ -117,7 +128,11 @@ def sample_rows(text: str, syntax: Syntax, line: int) -> list[Row]:
     for number, record in records(text, syntax, line):
         rows.append(row := Row.of(number, record, syntax))
         if not row.blank and not row.comment:
-            counted, valued, size = counted + 1, valued + (not row.labelled), size + len(record)
+            counted, valued, size = (
+                counted + 1,
+                valued + (row.values > row.words),
+                size + len(record),
+            )
         if valued >= _ENOUGH or any(counted >= many and size >= long for many, long in _LIMITS):
             break
     return rows

@@ -1,6 +1,5 @@
 """Gives each column the one type that holds all its cells, once the whole file has been seen."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 
 import pyarrow as pa
@@ -11,7 +10,8 @@ from memcodec._foreign.text.conversion import AS_TYPED, DIGITS, Conversion
 from memcodec._foreign.text.dialect import Dialect
 from memcodec._foreign.text.facts import MARKS, NOT_DATE, NOT_NUMBER, NOT_TIME, TEXT, UNITS, Fact
 from memcodec._foreign.text.remarks import Remarks
-from memcodec._foreign.text.times import DATE_LIKE, FIRST_SHORT_YEAR, Order, spelt
+from memcodec._foreign.text.sample import TIME, kind_of
+from memcodec._foreign.text.times import FIRST_SHORT_YEAR, Order, spelt
 
 _WORDS = {".": "point", ",": "comma", " ": "space", "'": "apostrophe"}
 _NOT_NUMBER = Fact.NOT_POINTED | Fact.NOT_COMMAED
@@ -81,7 +81,7 @@ class Settler:
         if self._census.numeric[column]:
             cell = self._census.example(column, TEXT).cell
             hint = "if it marks a gap, pass it to --null"
-            if spelt(cell.strip()) or re.fullmatch(DATE_LIKE, cell.strip()):
+            if kind_of(cell.strip()) == TIME:
                 hint = "no date or time like the others; --dates gives a format, --null marks a gap"
             return self._stays(column, f"because of {{cell}} ({hint})", TEXT)
         if Fact.PADDED in facts:

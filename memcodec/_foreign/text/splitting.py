@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from memcodec._base.types import Array
 from memcodec._foreign.text.encoding import line_ends
+from memcodec._foreign.text.shapes import among, edges
 from memcodec._foreign.text.syntax import QUOTED, Syntax
 from memcodec._store.tables.buffers import Mask, from_values, values_of
 
@@ -29,10 +30,10 @@ def split(data: bytes, syntax: Syntax) -> Split:
     """`data` is whole rows, with one separator between each two cells."""
     codes = np.frombuffer(data, np.uint8)
     ends = line_ends(data)
-    edges = ends | (codes == ord(syntax.separator))
+    stops = ends | (codes == ord(syntax.separator))
     if syntax.quotes and b'"' in data:
-        edges &= ~np.logical_xor.accumulate(_enclosing_quotes(data, syntax))
-    at = np.flatnonzero(edges)
+        stops &= ~np.logical_xor.accumulate(_enclosing_quotes(data, syntax))
+    at = np.flatnonzero(stops)
     offsets = np.zeros(len(at) + 1, np.int32)
     np.add(at, 1, out=offsets[1:], casting="unsafe")
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
@@ -44,12 +45,11 @@ def well_quoted(data: bytes, syntax: Syntax) -> bool:
     """Whether quotes come in pairs round whole cells. It spares most blocks a slow pattern."""
     codes = np.frombuffer(data, np.uint8)
     quotes = np.flatnonzero(codes == _QUOTE)
-    edge = np.zeros(256, np.bool_)
-    edge[list(b'"\r\n' + syntax.separator.encode())] = True
     if syntax.aligned or syntax.padded or len(quotes) % 2:
         return False
     # The data ends with a line end, which also stands for what lies before its first byte.
-    return bool(edge[codes[quotes[::2] - 1]].all() and edge[codes[quotes[1::2] + 1]].all())
+    outside = np.append(quotes[::2] - 1, quotes[1::2] + 1)
+    return bool(among(codes[outside], '"\r\n' + syntax.separator).all())
 
 
 def _enclosing_quotes(data: bytes, syntax: Syntax) -> Mask:
@@ -66,9 +66,12 @@ def contents(raw: pa.Array, syntax: Syntax) -> tuple[pa.Array, Mask]:
     """What raw cells hold, and which of them are blank. An empty one is null unless quoted."""
     cells = pc.ascii_rtrim(raw, syntax.separator + "\r\n")
     filled = values_of(pc.binary_length(cells)) > 0
-    blank = ~filled | values_of(pc.ascii_is_space(cells))
-    if syntax.quotes and values_of(quoted := pc.starts_with(cells, '"')).any():
+    first, _ = edges(cells)
+    blank = ~filled
+    if among(first, " \t").any():
+        blank |= values_of(pc.ascii_is_space(cells))
+    if syntax.quotes and (quoted := first == _QUOTE).any():
         inner = pc.utf8_slice_codeunits(pc.ascii_rtrim(cells, " "), 1, -1)
-        cells = pc.if_else(quoted, pc.replace_substring(inner, '""', '"'), cells)
+        cells = pc.if_else(from_values(quoted), pc.replace_substring(inner, '""', '"'), cells)
     buffers = [from_values(filled).buffers()[1], *cells.buffers()[1:]]
     return pa.Array.from_buffers(pa.string(), len(cells), buffers), blank

@@ -12,6 +12,7 @@ import numpy as np
 
 from memcodec._base.errors import InputError
 from memcodec._base.types import Array
+from memcodec._foreign.text.sample import TIME_LIKE
 from memcodec._foreign.text.shapes import Shapes, matching
 from memcodec._store.tables.buffers import Mask
 
@@ -19,10 +20,7 @@ Order = Literal["day", "month", "year"]  # which comes first in a date such as 0
 
 DAY = 86_400
 FIRST_SHORT_YEAR = 1969  # where POSIX starts the years of two digits
-# What is meant as a date, though its month or its zone may be spelt in a way that is not known.
-DATE_LIKE = r"(?:\d\d?[-/. ]+[^-/. ]{1,9}[-/. ]+\d{4}|\d{4}[-/.]\d\d?[-/.]\d\d?)(?:[ T]\d.{0,40})?"
-
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = (
     "(?P<b>jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
     r"|sep(?:t|tember)?|oct(?:ober)?|(?:nov|dec)(?:ember)?)\.?"
@@ -32,7 +30,7 @@ _HALF = r"(?P<p>[ap])(?:\.?m\.?)?"
 _OFFSET = r"(?P<sign>[-+])(?P<zH>\d\d?)(?::?(?P<zM>\d\d))?"
 _ZONE = rf"(?P<z>z|utc|gmt|(?:utc|gmt|(?=[-+]\d\d(?!\d\b))){_OFFSET}(?: utc)?)"
 _FRACTION = r"(?:[.,]|:(?=\d{3}\b))(?P<f>\d{1,9})"
-_CLOCK = rf"(?P<H>\d\d?):(?P<M>\d\d)(?::(?P<S>\d\d)(?:{_FRACTION})?)?(?:\s?{_HALF})?"
+_CLOCK = rf"(?P<H>\d\d?):(?P<M>\d\d)(?::(?P<S>\d\d)(?:{_FRACTION})?)?(?: ?{_HALF})?"
 _DAY, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<Y>\d{4}|\d\d)"
 _PACKED = r"(?P<Y>\d{4})(?P<m>\d\d)(?P<d>\d\d)"
 _DATES = (
@@ -50,10 +48,6 @@ _USUAL = (
     rf"{_PACKED}[T_: ](?P<H>\d\d):?(?P<M>\d\d)(?::?(?P<S>\d\d)(?:{_FRACTION})?)?{_ZONE}?",
     rf"{_WEEKDAY} {_MONTH} +{_DAY} {_CLOCK}(?: {_ZONE})? (?P<Y>\d{{4}})",
     _CLOCK,
-)
-# Most cells are no times, and this turns them away at less cost than the spellings would.
-_HINT = (
-    rf"(?i).{{0,40}}(?:\d[:T_]\d\d|\d[-/.] ?\d\d?[-/.] ?\d|\d{{8}} \d|{'|'.join(MONTHS)}).{{0,40}}"
 )
 _DIRECTIVES = {
     "Y": r"(?P<Y>\d{4})",
@@ -99,18 +93,21 @@ class Moments:
     """The parts of those cells that are spelt as dates or times."""
 
     def __init__(self, shapes: Shapes, form: str | None) -> None:
-        hinted = np.flatnonzero(matching(shapes.distinct, ".*" if form else _HINT))
+        hinted = np.flatnonzero(matching(shapes.distinct, ".*" if form else TIME_LIKE))
         found = {int(n): m for n in hinted if (m := spelt(shapes.distinct[n].as_py(), form))}
         numbers = np.full(len(shapes.distinct), -1)
         numbers[list(found)] = np.arange(len(found))
-        self.cells = np.flatnonzero((numbers >= 0)[shapes.indices])
+        self.cells = np.flatnonzero((numbers >= 0).take(shapes.indices))
         self._matches = list(found.values())
-        self._spelling = numbers[shapes.indices[self.cells]]
-        self._codes, self._starts = shapes.codes, shapes.offsets[self.cells]
+        self._spelling = numbers.take(shapes.indices.take(self.cells))
+        self._codes, self._starts = shapes.codes, shapes.offsets[self.cells].astype(np.intp)
         self._parts: dict[str, Array] = {}
 
     def _each(self, values: list[int]) -> Array:
-        return np.array(values, np.int32)[self._spelling]
+        """For each cell, the value of its shape. Mostly they are all alike, and then just one."""
+        if len(set(values)) == 1:
+            return np.array(values[:1], np.int32)
+        return np.array(values, np.int32).take(self._spelling)
 
     def _texts(self, part: str) -> list[str]:
         return [(match.groupdict().get(part) or "").lower() for match in self._matches]
@@ -125,7 +122,7 @@ class Moments:
         """0 where a cell lacks the part."""
         if part not in self._parts:
             lengths = list(map(len, self._texts(part)))
-            number = np.zeros(len(self.cells), np.int32)
+            number = np.zeros(1, np.int32)
             if any(lengths):
                 places = [n and m.start(part) for m, n in zip(self._matches, lengths, strict=True)]
                 at, length = self._starts + self._each(places), self._each(lengths)
@@ -143,11 +140,11 @@ class Moments:
         if order == "month":
             month, day = np.where(loose, day, month), np.where(loose, month, day)
         elif order == "year":
-            valid &= ~loose | (short & (self.length("d") == 2))
+            valid = valid & (~loose | (short & (self.length("d") == 2)))
             year, day = np.where(loose, day, year), np.where(loose, year, day)
         if short.any():
             year = np.where(short, (year - FIRST_SHORT_YEAR) % 100 + FIRST_SHORT_YEAR, year)
-        named = [MONTHS.index(name[:3]) + 1 if name else 1 for name in self._texts("b")]
+        named = [_MONTHS.index(name[:3]) + 1 if name else 1 for name in self._texts("b")]
         month = np.where(self.has("m"), month, self._each(named))
         yearly = self.has("j")
         day = np.where(yearly, self.number("j"), day + ~self.has("d"))
@@ -162,7 +159,7 @@ class Moments:
         hour, minute, second = map(self.number, "HMS")
         valid = (minute < 60) & (second < 60) & (self.number("zH") < 24) & (self.number("zM") < 60)
         if (halved := self.has("p")).any():
-            valid &= ~halved | (hour <= 12)
+            valid = valid & (~halved | (hour <= 12))
             late = self._each([12 * (half == "p") for half in self._texts("p")])
             hour = np.where(halved, hour % 12 + late, hour)
         seconds = hour * 3600 + minute * 60 + second
