@@ -2,12 +2,13 @@
 
 import math
 from datetime import UTC, date, datetime
+from unittest.mock import Mock
 
 import pyarrow as pa
 import pytest
 
 from memcodec import InputError
-from memcodec._foreign import reading
+from memcodec._foreign import Dialect, reading
 
 
 def file_of(cells, separator=","):
@@ -33,6 +34,10 @@ def file_of(cells, separator=","):
         ([str(2**64 - 1), "0"], pa.uint64(), [2**64 - 1, 0]),
         ([f"{0.1:.18e}", "10.357019999999999"], pa.float64(), [0.1, 10.357019999999999]),
         (["5e-324", "1.7976931348623157e308"], pa.float64(), [5e-324, 1.7976931348623157e308]),
+        (["(12.5)", "12.5-", "(1,200.5)", "+ 3"], pa.float64(), [-12.5, -12.5, -1200.5, 3]),
+        (["$1,200", "-$5", "$-6", "($7)", "$(8)"], pa.int64(), [1200, -5, -6, -7, -8]),
+        (["1.234,50 €", "-2,00 €"], pa.float64(), [1234.5, -2]),
+        (["1", "MM", "-", "---", "****", "."], pa.int64(), [1] + [None] * 5),
         (["True", "false", "NA"], pa.bool_(), [True, False, None]),
         (["2013-01-31", ""], pa.date32(), [date(2013, 1, 31), None]),
         (
@@ -81,6 +86,12 @@ def test_values_are_read_in_any_notation(read, cells, kind, values):
         ["2013-01-01 10:00", "2013-01-01 10:00Z"],
         ["1500-01-01 00:00:00", "2013-01-01 00:00:00.123456789"],
         ["true", "1"],
+        ["$1", "€2"],
+        ["$1", "2"],
+        ["1,200 €"],
+        ["(-1)"],
+        ["0.5", "T"],
+        ["-", ""],
     ],
 )
 @pytest.mark.parametrize("apart", [False, True])
@@ -176,3 +187,50 @@ def test_a_column_that_never_repeats_keeps_its_gaps(read, monkeypatch):
     monkeypatch.setattr(reading, "_PIECE", 2**14)
     values = [n + 0.5 if n % 7 else None for n in range(20_000)]
     assert read("s,x\n" + "".join(f"a,{x or ''}\n" for x in values)).columns["x"] == values
+
+
+def test_a_currency_is_kept_as_the_unit(read):
+    assert read("x\n£1.5\n£2\n").table.field("x").metadata == {b"memcodec:unit": "£".encode()}
+
+
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        (["007", "-01"], [7, -1]),
+        (["00.5"], [0.5]),
+        (["15%"], [15]),
+        (["1" + "0" * 24 + "1"], [1e25]),
+    ],
+)
+def test_numbers_can_be_asked_for(read, cells, values):
+    assert "--numbers" in read(file_of(cells)).notes
+    assert read(file_of(cells), numbers=("x",)).columns["x"] == values
+
+
+def test_a_word_among_numbers_that_were_asked_for_is_refused(read):
+    with pytest.raises(InputError, match=r"'T' on line 3.*--null"):
+        read(file_of(["01", "T"]), numbers=("x",))
+
+
+def test_a_file_that_changes_between_the_passes_is_refused(tmp_path, small_blocks):
+    path = tmp_path / "log.csv"
+    path.write_text("x;y\n" + "1,5;a\n" * 5000)
+    with reading.read_input(str(path), Dialect(), None, Mock()) as data:
+        path.write_text("x;y\n" + "1.5;a\n" * 5000)
+        with pytest.raises(InputError, match="it changed"):
+            data.read()
+
+
+def test_each_column_of_a_wide_table_has_its_own_type(read, monkeypatch):
+    monkeypatch.setattr(reading, "_PIECE", 2**14)
+    kinds = [int, lambda n: n + 0.5, "w{}".format, date.fromordinal]
+    columns = {f"c{n}": [kinds[n % 4](n + row + 1) for row in range(12)] for n in range(3000)}
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    assert read("".join(",".join(map(str, row)) + "\n" for row in rows)).columns == columns
+
+
+def test_a_wide_table_comes_in_few_batches_with_few_notes(read, monkeypatch):
+    monkeypatch.setattr(reading, "_PIECE", 2**12)
+    result = read(",".join(f"c{n}" for n in range(2000)) + ("\n" + ",".join(["01"] * 2000)) * 40)
+    assert result.table["c0"].num_chunks == 1
+    assert "and 1,997 more" in result.notes
