@@ -57,12 +57,20 @@ def write_promise(promise: _Promise, /) -> bytes: ...
 def read_promise(start: _Bytes, /) -> tuple[_Promise, int]: ...  # and its size
 def grid_for(dtype: int, promise: _Promise, /) -> _Grid: ...
 def encode(
-    values: Array, grid: _Grid, keep: Array | bytes, level: int, strides: tuple[int, int], /
+    values: Array,
+    grid: _Grid,
+    keep: Array | bytes,
+    level: int,
+    strides: tuple[int, int],
+    centres: Array = ...,
+    /,
 ) -> bytes: ...
 def split(
     values: Array, grid: _Grid, keep: Array | bytes, centre: float, /
 ) -> tuple[bytes, bytearray, int, int]: ...  # the rest of the payload, integers, count and centre
-def decode(payload: _Bytes, out: Array, grid: _Grid, integers: Array = ..., /) -> None: ...
+def decode(
+    payload: _Bytes, out: Array, grid: _Grid, integers: Array | None = ..., centres: Array = ..., /
+) -> None: ...
 def describe(
     payload: _Bytes, out: Array, grid: _Grid, integers: Array = ..., /
 ) -> list[tuple[str, int, int, int]]: ...  # the main stream, and those after it

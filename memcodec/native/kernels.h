@@ -38,6 +38,7 @@ typedef struct {
     size_t keep_count;
     memcodec_level level;
     mc_strides strides;
+    const void *centres; /* NULL, or one for each value: see format/stages/centres.h */
     double origin;     /* plain level: the centre, as a value */
     int64_t *integers; /* plain level: receives the integers, which the caller codes */
 
@@ -61,6 +62,7 @@ typedef struct {
     mc_grid grid;
     const int64_t *integers; /* for a plain chunk: its integers, which the caller decoded */
     size_t integer_count;
+    const void *centres; /* those that it was encoded with */
     mc_note *notes; /* NULL, or room for MC_MAX_STREAMS */
 
     size_t main_note, note_count; /* the notes before the main one are the exceptions' */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "format/finish.h"
+#include "format/stages/centres.h"
 #include "format/stages/exceptions.h"
 #include "format/stages/rounding.h"
 
@@ -28,6 +29,15 @@ static void correct(values items, ints corrections) {
               }));
 }
 
+static void read_about_centres(reader *source, const mc_decoding *job, const mapping *map,
+                               bool wide, const exceptions *runs, values items) {
+    require(source, !map->order.digits);
+    ints integers = read_new_stream(source, items.n, wide);
+    ints centres = map_centres(source->arena, job->centres, job->count, items.type, map, wide);
+    shift_by(integers, items.n < job->count ? close_holes(centres, runs) : centres, false);
+    restore(integers, map, items);
+}
+
 static void read_chunk(reader *source, mc_decoding *job) {
     values all = {job->values, job->count, job->grid.type}, ordinary = all;
     unsigned flags = get_byte(source);
@@ -52,6 +62,8 @@ static void read_chunk(reader *source, mc_decoding *job) {
     job->main_note = source->streams;
     require(source, !job->integers || job->integer_count == items.n);
     if (job->integers) restore((ints){(void *)job->integers, items.n, true}, &map, items);
+    else if (items.n && job->centres)
+        read_about_centres(source, job, &map, flags & CHUNK_WIDE, &runs, items);
     else if (items.n) read_values(source, &map, flags & CHUNK_WIDE, items);
     source->arena->next = mark;
     if (flags & CHUNK_CORRECTIONS)

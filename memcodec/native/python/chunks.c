@@ -67,6 +67,17 @@ static bool count_items(const Py_buffer *buffer, size_t item_size, size_t *count
     return false;
 }
 
+/* Whether they are absent, or one for each of these values. */
+static bool suit(const Py_buffer *centres, const Py_buffer *values, const mc_grid *grid) {
+    size_t count;
+    if (!centres->obj) return true;
+    if (!count_items(centres, 8, &count)) return false;
+    if (count == (size_t)values->len / mc_type_size(grid->type) && grid->type != MEMCODEC_FLOAT16)
+        return true;
+    PyErr_SetString(PyExc_ValueError, "the centres do not suit the values");
+    return false;
+}
+
 static PyObject *run_encoder(PyObject *module, mc_encoding *job, Py_buffer *values,
                              Py_buffer *keep) {
     PyObject *payload = NULL;
@@ -88,15 +99,19 @@ static PyObject *run_encoder(PyObject *module, mc_encoding *job, Py_buffer *valu
 
 static PyObject *encode(PyObject *module, PyObject *args) {
     mc_encoding job = {0};
-    Py_buffer values, keep;
+    Py_buffer values, keep, centres = {0};
     int level;
     Py_ssize_t row, plane;
-    if (!PyArg_ParseTuple(args, "y*O&y*i(nn)", &values, to_grid, &job.grid, &keep, &level, &row,
-                          &plane))
+    if (!PyArg_ParseTuple(args, "y*O&y*i(nn)|y*", &values, to_grid, &job.grid, &keep, &level, &row,
+                          &plane, &centres))
         return NULL;
     job.level = level == MEMCODEC_FAST || level == MEMCODEC_BEST ? level : MEMCODEC_DEFAULT;
     job.strides = (mc_strides){(size_t)row, (size_t)plane};
-    return run_encoder(module, &job, &values, &keep);
+    job.centres = centres.buf;
+    PyObject *payload = NULL;
+    if (suit(&centres, &values, &job.grid)) payload = run_encoder(module, &job, &values, &keep);
+    PyBuffer_Release(&values), PyBuffer_Release(&keep), PyBuffer_Release(&centres);
+    return payload;
 }
 
 static PyObject *split(PyObject *module, PyObject *args) {
@@ -117,16 +132,19 @@ static PyObject *split(PyObject *module, PyObject *args) {
 }
 
 static PyObject *run_decoder(PyObject *module, PyObject *args, mc_decoding *job) {
-    Py_buffer payload, out, integers = {0};
-    if (!PyArg_ParseTuple(args, "y*w*O&|y*", &payload, &out, to_grid, &job->grid, &integers))
+    Py_buffer payload, out, integers = {0}, centres = {0};
+    if (!PyArg_ParseTuple(args, "y*w*O&|z*y*", &payload, &out, to_grid, &job->grid, &integers,
+                          &centres))
         return NULL;
     static const int64_t none[1];
     job->payload = payload.buf, job->payload_size = (size_t)payload.len, job->values = out.buf;
     job->integers = !integers.obj ? NULL : integers.len ? integers.buf : none;
+    job->centres = centres.buf;
     PyObject *result = NULL;
     mc_floats found;
     memcodec *coder;
     if (count_items(&out, mc_type_size(job->grid.type), &job->count) &&
+        suit(&centres, &out, &job->grid) &&
         count_items(&integers, 8, &job->integer_count) && (coder = mc_borrow(module, &found))) {
         Py_BEGIN_ALLOW_THREADS
         mc_decode_chunk(coder, job);
@@ -134,6 +152,7 @@ static PyObject *run_decoder(PyObject *module, PyObject *args, mc_decoding *job)
         result = mc_give_back(module, coder, &found, Py_NewRef(Py_None));
     }
     PyBuffer_Release(&payload), PyBuffer_Release(&out), PyBuffer_Release(&integers);
+    PyBuffer_Release(&centres);
     return result;
 }
 

@@ -39,6 +39,12 @@ static void write_mapped(writer *sink, mc_encoding *job, values given, mapped fo
     bool holes =
         found.flagged && job->strides.row >= NARROWEST_FIELD && job->level >= MEMCODEC_DEFAULT;
     write_opening(sink, &found, given, holes);
+    if (job->centres)
+        shift_by(found.integers,
+                 map_centres(sink->arena, job->centres, given.n,
+                             found.widened ? MEMCODEC_FLOAT32 : given.type, &found.mapping,
+                             found.integers.wide),
+                 true);
     if (found.flagged) {
         exceptions runs = gather_exceptions(sink->arena, given, found.flags, found.flagged);
         put_varint(sink, runs.gaps.n);
@@ -165,7 +171,7 @@ static void write_chunk(writer *sink, mc_encoding *job) {
     values given = {(void *)job->values, job->count, job->grid.type};
     uint8_t *start = sink->at, *mark = sink->arena->next;
     write_values(sink, job, given);
-    if (job->level == MEMCODEC_PLAIN ||
+    if (job->level == MEMCODEC_PLAIN || job->centres ||
         (size_t)(sink->at - start) <= given.n * item_size(given) + MOST_ADDED)
         return;
     sink->at = start, sink->arena->next = mark;
