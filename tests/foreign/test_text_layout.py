@@ -134,6 +134,11 @@ def test_a_first_row_of_values_is_data(read, text, columns):
         ("id,x\na,pending\nb,1\nc,2\n", {"id": ["a", "b", "c"], "x": ["pending", "1", "2"]}),
         ("id,size\na,m\nb,1\nc,2\n", {"id": ["a", "b", "c"], "size": ["m", "1", "2"]}),
         ("x\n-\n1\n2\n", {"x": [None, 1, 2]}),
+        ("a,b\nx,1\n\ny,NA\n\nz,\n", {"a": ["x", "y", "z"], "b": [1, None, None]}),
+        (
+            "a,b\n1.5,T\nT,T\n0.5,1\n2,2\n3,T\n4,4\n",
+            {"a": ["1.5", "T", "0.5", "2", "3", "4"], "b": ["T", "T", "1", "2", "T", "4"]},
+        ),
         ("a,b\nNA,NA\n1,2\n", {"a": [None, 1], "b": [None, 2]}),
         (
             "a,b,c,d\n,,,x\n1,2,3,y\n",

@@ -1,6 +1,9 @@
 """A cell becomes a value only if nothing is lost by it."""
 
+import ctypes.util
 import math
+import platform
+import sys
 from datetime import UTC, date, datetime
 from unittest.mock import Mock
 
@@ -234,3 +237,22 @@ def test_a_wide_table_comes_in_few_batches_with_few_notes(read, monkeypatch):
     result = read(",".join(f"c{n}" for n in range(2000)) + ("\n" + ",".join(["01"] * 2000)) * 40)
     assert result.table["c0"].num_chunks == 1
     assert "and 1,997 more" in result.notes
+
+
+@pytest.mark.skipif((sys.platform, platform.machine()) != ("linux", "x86_64"), reason="x86's modes")
+def test_the_rounding_mode_changes_no_value(read):
+    values = [0.1, 0.7, 39.02, 1e-5]
+    text, libm = file_of(values), ctypes.CDLL(ctypes.util.find_library("m"))
+    libm.fesetround(0x400)  # downward
+    try:
+        found = read(text).columns["x"]
+    finally:
+        libm.fesetround(0)
+    assert found == values
+
+
+def test_one_long_cell_takes_no_more_than_its_own_room(read):
+    cells = ["x" * 100_000] + ["short"] * 20_000
+    table = read(file_of(cells)).table
+    assert table["x"].to_pylist() == cells
+    assert table.get_total_buffer_size() < 2 * len(file_of(cells))

@@ -1,7 +1,9 @@
 """Tables saved as text.
 
-bytes - encoding - separator, layout (from a sample) - blocks - cells - columns, notation - batches
+From a sample:  encoding - separator, aligned - body - header, units - layout
+For each block: blocks, footer - splitting, cells - shapes, facts - census
+At the end:     settling, remarks - conversion
 
-pyarrow splits the cells. The modules here find out how the file was saved, and give each column
-the one type that holds all of its cells.
+The modules here find out how the file was saved, and give each column the one type that holds all
+of its cells.
 """

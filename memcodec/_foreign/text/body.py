@@ -42,7 +42,9 @@ class Body:
         self.run = longest_run(fitting)
         self.width = width or self.run[0].width
         self.rows = [r for r in fitting if r.width == self.width and r.line >= self.run[0].line]
-        columns = [Counter(kinds) for kinds in zip(*(row.kinds for row in self.rows), strict=True)]
+        half = len(self.rows) // 2  # a run with no values may start with titles and names
+        judged = self.rows[next((n for n in range(half) if self.rows[n].values), half) :]
+        columns = [Counter(kinds) for kinds in zip(*(row.kinds for row in judged), strict=True)]
         self.typed = {  # the columns with more values than words
             position: TIME if 2 * kinds[TIME] > kinds.total() - kinds[MISSING] else NUMBER
             for position, kinds in enumerate(columns)
@@ -63,6 +65,9 @@ class Body:
 
         Those of a heading that comes again do not.
         """
+        if self.width == 1:
+            lines = Counter(word for row in self.content for word in self._words(row))
+            return {word for word in lines if lines[word] > 1} - set(self._words(self.content[0]))
         heading = {row.text for row in takewhile(lambda row: not self.agrees(row), self.content)}
         below = (row for row in self.rows if row.text not in heading)
         marks = {word for row in below for word in self._words(row)}
@@ -125,6 +130,8 @@ class Body:
         rows = self.content
         plain = (row for row in self.rows if row.values and not self.has_years(row))
         at = rows.index(next(plain, self.run[0]))
+        if at and rows[at].line > rows[at - 1].next_line and not any(r.cells[0] for r in self.rows):
+            return rows[at]  # the first column is only for the labels of the settings above
         for earlier in range(at - 1, -1, -1):
             row = rows[earlier]
             joins = at == earlier + 1 and (self.admits(row) or self._damaged(earlier))
@@ -150,6 +157,6 @@ class Body:
         if any(other.text == by.text and self.names(by) for other in self.content[:at]):
             return True
         alike = [self.spans(other) and self.agrees(other) for other in above]
-        if self.names(by) and (by.width > 1 or self.width == 1):
+        if self.names(by) and (by.width > 1 or self.width == 1):  # as if a new table began
             return 0 in self.typed and sum(alike) + 1 == _ROWS_OF_A_TABLE
         return bool(above) and (alike[-1] or (self.spans(above[-1]) and self.names(above[-1])))

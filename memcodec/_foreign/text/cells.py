@@ -19,7 +19,7 @@ from memcodec._foreign.text.splitting import contents, split
 from memcodec._foreign.text.syntax import Syntax
 from memcodec._store.tables.buffers import Mask, from_values, joined, strings, values_of
 
-BOM = "\ufeff"
+_BOM = "\ufeff"
 _TRIAL = 2**16  # so many cells show whether it pays to look for repeats
 
 
@@ -55,9 +55,9 @@ class CellParser:
         self._outlines = {_outline(row.text) for row in lines if row.words}
         self._labels = {row.cells[0] for row in lines if row.kinds[0] == WORD}
         keys = self._labels | {max(row.cells, key=len) for row in lines}
-        marked = (BOM + cell for row in lines[:1] for cell in (row.typed[0], row.cells[0]))
+        marked = (_BOM + cell for row in lines[:1] for cell in (row.typed[0], row.cells[0]))
         self._keys = strings([*keys, *marked])
-        self._initials = "".join(key[:1] for key in keys) + " " + BOM
+        self._initials = "".join(key[:1] for key in keys) + " " + _BOM
 
     def parse(self, block: Block) -> Cells:
         data = self._syntax.delimited(block.data)
@@ -117,7 +117,7 @@ class CellParser:
 
     def _judge(self, text: str, line: int) -> str | None:
         """Why a row is set aside, if it is."""
-        body, row = self._body, Row.of(line, text.removeprefix(BOM), self._plain)
+        body, row = self._body, Row.of(line, text.removeprefix(_BOM), self._plain)
         if tuple(row.cells) in self._heading and not (body.agrees(row) and not row.words):
             return "repeat"
         fits = body.width <= row.width <= self._width

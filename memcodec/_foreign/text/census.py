@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from memcodec._base.floats import with_standard_floats
 from memcodec._base.types import Array
 from memcodec._foreign.text.cells import Cells
 from memcodec._foreign.text.dialect import Dialect
@@ -69,6 +70,7 @@ class Census:
         self.rows += len(cells.lines)
         self.ends[1:] = [cells]
 
+    @with_standard_floats
     def _weigh(self, cells: Cells, column: int, rows: Array) -> None:
         """Find which types hold these long numbers."""
         known = Fact(int(self.facts[column]))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from memcodec._base.floats import with_standard_floats
 from memcodec._base.types import Array
 from memcodec._foreign.text.cells import Cells
 from memcodec._foreign.text.facts import values_among
@@ -20,6 +21,7 @@ DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 # Each column of a batch costs as much as some hundreds of cells, here and in what reads it. So the
 # blocks of a wide table are joined until they have this many rows, or take this much memory.
 _BATCH_ROWS, _BATCH_BYTES = 2**10, 2**26
+_CELLS_AT_ONCE = 2**14  # short columns are slices of one array of about this length
 
 Part = tuple[pa.Array, Array]  # values, and for each column and row which of them it has
 
@@ -32,6 +34,7 @@ class Conversion(NamedTuple):
     order: Order = "day"
     form: str | None = None
 
+    @with_standard_floats
     def values(self, cells: pa.Array) -> pa.Array:
         """`cells` are trimmed, and none is missing."""
         if not len(cells):
@@ -100,7 +103,8 @@ class Converter:
             values, indices = zip(*parts, strict=True)
             starts = np.cumsum([0, *map(len, values[:-1])], dtype=np.int32)
             at = np.hstack([index + start for index, start in zip(indices, starts, strict=True)])
-            # A take for each column, since a slice would hold on to the whole group.
-            source = joined(values)
-            arrays += [source.take(from_values(column)) for column in at]
+            source, step = joined(values), max(_CELLS_AT_ONCE // rows, 1)
+            for first in range(0, len(at), step):
+                taken = source.take(from_values(at[first : first + step].ravel()))
+                arrays += [taken.slice(start, rows) for start in range(0, len(taken), rows)]
         return pa.RecordBatch.from_arrays([arrays[n] for n in self._order], schema=schema)

@@ -76,7 +76,7 @@ def _is_data(row: Row, body: Body) -> bool:
     if row.blank or row.comment or (0 in body.typed and TOTAL.fullmatch(row.cells[0])):
         return False
     if not body.spans(row):
-        return not row.labelled and row.values > max(row.words, 1)
+        return not row.labelled and row.values > row.words
     return body.agrees(row) if body.typed else row.filled > (body.width > 1)
 
 
@@ -85,8 +85,9 @@ def _is_stray(row: Row, apart: bool, layout: Layout) -> bool:
     body = layout.body
     misplaced = 0 in body.typed and row.kinds[0] == WORD
     if row.width == body.width and not (misplaced and TOTAL.fullmatch(row.cells[0])):
-        lone = row.filled == 1 < body.width and bool(row.cells[0])
-        return (lone or (apart and not row.values)) and (misplaced or apart) and body.width > 1
+        if row.filled == 1 < body.width and row.cells[0]:  # padded by a spreadsheet
+            return apart + misplaced + _is_sentence(row) > 1
+        return apart and body.width > 1 and body.names(row) and not row.values
     return misplaced or (apart and row.labelled) or (row.width == 1 and _is_sentence(row))
 
 

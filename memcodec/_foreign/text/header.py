@@ -1,4 +1,4 @@
-"""Works upward from the body to the units and the header. What is left above them is titles."""
+"""Works upward from the body to the header. What is left above them is titles."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,22 +6,13 @@ from functools import partial
 from itertools import pairwise
 
 from memcodec._foreign.text.body import Body
-from memcodec._foreign.text.sample import MISSING, TIME, WORD, Row, kind_of
+from memcodec._foreign.text.sample import TIME, WORD, Row, kind_of
 from memcodec._foreign.text.syntax import Syntax
+from memcodec._foreign.text.units import has_units
 
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|\S*[°%µ²³^].{0,6}|[$€£¥₹]|={2,}"
-    r"|[a-zA-Z]{1,4}(?:/[a-zA-Z]{1,4}\d?| [a-zA-Z]{1,3}-\d)+"
-    r"|[kcmnu]?(?:m[23]?|s|g|V|A|W|Wh|Hz|Pa|J|N|L|bar|mol)|[hM]Pa|[MG](?:W|Wh|Hz)|K|TS|RN"
-    r"|sec|min|h|mph|kn|ft|in|lb|ppm|ppb|psi|rpm|rad|dBm?|USD|EUR|GBP|UTC"
-    r"|(?i:deg(?:rees?)?[_ ]?[CFKT]?|celsius|(?:second|volt|amp|watt|met(?:er|re))s?|hours|days)"
-)
-_RULE = re.compile(r"[-=_+|#,;:\s]*")
 _BANNER = re.compile(r"\W?([-=*>])\1\1")  # ***End of header***
 _MARKER = re.compile(r"(?:#+|%+|//|[!;*])\s*")  # what starts a comment
 _BRACKETED_NAME = re.compile(r"\S+(?: [(\[][^)\]]*[)\]])?")  # Time (s)
-_NAME_WITH_UNIT = re.compile(r"\w+[(\[_]")  # T(°C)
-_MOST_UNIT_ROWS = 4
 
 
 def find_header(rows: Sequence[Row], first: Row, body: Body, syntax: Syntax) -> Row | None:
@@ -31,7 +22,7 @@ def find_header(rows: Sequence[Row], first: Row, body: Body, syntax: Syntax) -> 
     while stack and _is_title(stack[0], stack[1:], body):
         del stack[0]
     names = [row for row in stack if body.names(row) and not is_setting(row)]
-    for above, row in pairwise(stack):
+    for above, row in pairwise(stack):  # names stand right above their units
         named = above in names or (above is stack[0] and not any(map(is_setting, stack[2:])))
         if named and row in names and has_units(row):
             return above
@@ -53,7 +44,7 @@ def _stack(above: Sequence[Row], body: Body, syntax: Syntax) -> list[Row]:
     """The lines that stand together over the body and are as wide as it, from the top down."""
     stack: list[Row] = []
     for row in reversed(above):
-        if row.blank or row.comment or _RULE.fullmatch(row.text):
+        if row.blank or row.comment or row.rule:
             if stack and not has_units(stack[-1]):
                 break
             continue
@@ -67,20 +58,16 @@ def _stack(above: Sequence[Row], body: Body, syntax: Syntax) -> list[Row]:
 
 def _is_title(row: Row, below: Sequence[Row], body: Body) -> bool:
     """Whether one of the rows below it makes a better header."""
-    for other in below:
+
+    def is_better(other: Row) -> bool:
+        if has_units(other) or body.admits(other):
+            return False
         marked = row.text.startswith("#") and not other.text.startswith("#")
-        if 2 * row.filled <= other.filled and not (body.admits(other) or has_units(other)):
-            return True
-        gaps = sum(
-            not cell and bool(name) for cell, name in zip(row.cells, other.cells, strict=False)
-        )
-        if (
-            body.names(other)
-            and (marked or (gaps > 1 and other.filled > row.filled))
-            and not has_units(other)
-        ):
-            return True
-    return row.filled == 1 < body.width and any(r.filled > 1 and row.cells[0] for r in below)
+        fuller = other.filled > row.filled + 1
+        return 2 * row.filled <= other.filled or (body.names(other) and (marked or fuller))
+
+    lone = row.filled == 1 < body.width and bool(row.cells[0])
+    return any(is_better(other) or (lone and other.filled > 1) for other in below)
 
 
 def _is_setting(row: Row, body: Body) -> bool:
@@ -89,15 +76,17 @@ def _is_setting(row: Row, body: Body) -> bool:
     if 0 < labels < max(row.filled, 2) or re.search(": |=", row.cells[0]):
         return True
     if _is_prose(row) and not any(cell.startswith(" ") for cell in body.run[0].typed):
-        return row.values > 0 or body.width == 2 or not all(c.strip().count(" ") for c in row.typed)
+        return True
     return row.labelled and row.values > 0 and not body.has_years(row) and not body.admits(row)
 
 
 def _is_phrase(row: Row) -> bool:
+    """Whether single spaces part its words."""
     return " " in row.text.strip() and "  " not in row.text
 
 
 def _is_prose(row: Row) -> bool:
+    """Whether one space follows each separator."""
     return row.reach > 1 and all(re.match(" [^ ]", cell) for cell in row.typed[1 : row.reach])
 
 
@@ -105,26 +94,15 @@ def _is_apart(row: Row, below: Row) -> bool:
     return below.line > row.next_line
 
 
-def has_units(row: Row) -> bool:
-    """Whether much of it is what only a unit can be."""
-    cells = row.text.split() if row.width == 1 else row.cells
-    words = [cell for cell in cells if kind_of(cell) == WORD]
-    units = list(filter(_UNIT.fullmatch, words))
-    # A header may have a name such as m or V, but hardly one such as m/s.
-    evidence = sum(2 - unit.isalpha() for unit in units if not _NAME_WITH_UNIT.match(unit))
-    return 2 * evidence > len(words)
-
-
-def first_of_text(rows: Sequence[Row], body: Body) -> Row:
+def first_of_text(body: Body) -> Row:
     """With no values to go by, lines are titles only on evidence: set apart, or nearly empty."""
     top = body.content[0]
     for above, row in pairwise(body.content):
         lone = above.filled == 1 and bool(above.cells[0])
         if body.spans(above) and not (lone and body.width > 1):
             break
-        if body.spans(row) and (
-            _is_apart(above, row) or (lone and (body.width > 2 or ": " in above.text))
-        ):
+        titled = lone and (body.width > 2 or ": " in above.text)
+        if body.spans(row) and (titled or _is_apart(above, row)):
             top = row
     return top
 
@@ -156,7 +134,7 @@ def is_header(row: Row, body: Body) -> bool:
 def loose_header(above: Sequence[Row], body: Body, syntax: Syntax) -> tuple[Row, list[str]] | None:
     """Names in a comment, as numpy.savetxt writes them, or otherwise split than the rows are."""
     found = None
-    for row in reversed([row for row in above if not _RULE.fullmatch(row.text)]):
+    for row in reversed([row for row in above if not row.rule]):
         marker = _MARKER.match(row.text)
         if not marker and len(above) > 1 and not syntax.aligned:
             break
@@ -181,42 +159,5 @@ def _ways_to_split(text: str, body: Body, syntax: Syntax) -> Iterator[list[str]]
 def _are_names(cells: list[str], body: Body) -> bool:
     if len(cells) != body.width or _BANNER.match(cells[0]):
         return False
-    words = all(kind_of(cell) == WORD or cell == "MM" for cell in cells)
+    words = all(kind_of(cell) == WORD or cell == "MM" for cell in cells)  # here it is a month
     return words and not any(re.search(r":(?: |$)|=", cell) for cell in cells)
-
-
-def units_below(header: Row, rows: Sequence[Row], body: Body, nulls: Sequence[str]) -> list[Row]:
-    """The rows of words between the header and the data, with any rules and blank lines."""
-    below = rows[rows.index(header) + 1 : -1]
-    count = seen = 0
-    for n, row in enumerate(below):
-        if row.blank or (row.comment and not header.comment):
-            continue
-        if seen == _MOST_UNIT_ROWS or not _is_units(row, header, body, seen > 0, nulls):
-            break
-        count, seen = n + 1, seen + 1
-    return list(below[:count])
-
-
-def _is_units(row: Row, header: Row, body: Body, follows: bool, nulls: Sequence[str]) -> bool:
-    if row.comment or (_RULE.fullmatch(row.text) and re.search("--|==", row.text)):
-        return True
-    if not body.spans(row):  # so it cannot be data
-        return not body.counts(row)[0] and (
-            has_units(row) or row.reach <= header.reach > body.width
-        )
-    cells = [row.cells[n] for n in body.typed if n < len(row.cells)]
-    words = [cell for cell in cells if kind_of(cell) == WORD and cell not in nulls]
-    if not words:
-        return cells.count("-") > 1 and set(cells) <= {"-", ""} and not row.values and not row.words
-    if body.counts(row)[0] > cells.count("1") or body.is_marked(row):
-        return False
-    # A row of data would name itself in a text column, so such a row needs clearer units.
-    labelled = any(kind != MISSING for n, kind in enumerate(row.kinds) if n not in body.typed)
-    if units := set(filter(_UNIT.fullmatch, words)):
-        others = [cell for cell in row.cells if cell not in words and _UNIT.fullmatch(cell)]
-        clear = len(set(words)) > 1 or not all(map(str.isalpha, [*units, *others]))
-        return cells.count("1") <= len(words) and (clear or not labelled)
-    return "1" not in cells and (
-        len(set(words)) > 1 or (follows and (len(words) > 1 or (body.width > 1 and not labelled)))
-    )

@@ -8,16 +8,11 @@ from memcodec._base.errors import InputError
 from memcodec._foreign.text.aside import Aside, shorten
 from memcodec._foreign.text.body import Body
 from memcodec._foreign.text.dialect import Dialect
-from memcodec._foreign.text.header import (
-    find_header,
-    first_of_text,
-    is_header,
-    loose_header,
-    units_below,
-)
+from memcodec._foreign.text.header import find_header, first_of_text, is_header, loose_header
 from memcodec._foreign.text.sample import LINE, Row, sample_rows
 from memcodec._foreign.text.separator import find_syntax
 from memcodec._foreign.text.syntax import NONE, Syntax
+from memcodec._foreign.text.units import units_below
 
 Note = Callable[[str], None]
 
@@ -56,12 +51,7 @@ def find_layout(text: str, dialect: Dialect, aside: Aside, note: Note) -> Layout
         names[0] = names[0].lstrip("#")
     if body.spans(top) or len(names) == body.width:
         names = [*names, ""][: body.width]
-    elif (
-        len(names) > body.width > 1
-        and not syntax.aligned
-        and (units or titles or _starts_full(top, body))
-        and body.typed
-    ):
+    elif not syntax.aligned and _may_stop_short(top, body, framed=bool(units or titles)):
         aside.add("header", top.line, top.text)
         note(f"rows may stop short of the last names on line {top.line:,}; those cells are null")
     elif len(names) < body.width and body.first_row().width == body.width and body.typed:
@@ -93,9 +83,8 @@ def _sample(
             "widths and touch, pass those with --widths, as in --widths 2,2,9"
         )
     elif not (dialect.separator or dialect.widths) and syntax != Syntax(",", syntax.quotes):
-        note(
-            f"separator: {'aligned columns' if syntax.aligned else syntax} (--separator overrides)"
-        )
+        shown = "aligned columns" if syntax.aligned else syntax
+        note(f"separator: {shown} (--separator overrides)")
     rows = sample_rows(text, syntax, skip + 1)
     if all(row.blank for row in rows):
         raise InputError(f"line {skip + 1:,}: the rows from here on are empty; there is no table")
@@ -107,15 +96,18 @@ def _top(rows: list[Row], body: Body, syntax: Syntax, dialect: Dialect) -> Row:
     if dialect.skip is not None:
         return next(row for row in rows if row.text.strip())
     if not body.typed:
-        return first_of_text(rows, body)
+        return first_of_text(body)
     first = body.first_row()
     header = find_header(rows, first, body, syntax)
-    if header and (body.spans(header) or not (header.values or syntax.aligned)):
+    if header and body.spans(header):
+        return header
+    if loose_header(rows[: rows.index(first)], body, syntax):
+        return first
+    if header and not (header.values or syntax.aligned):
         return header
     above = [row for row in body.content if row.line < first.line]
-    if above and dialect.header is not False and _is_misfit_header(above, body, syntax):
-        return first if loose_header(rows[: rows.index(first)], body, syntax) else above[-1]
-    return first
+    misfit = above and dialect.header is not False and _is_misfit_header(above, body, syntax)
+    return above[-1] if misfit else first
 
 
 def _is_misfit_header(above: list[Row], body: Body, syntax: Syntax) -> bool:
@@ -153,9 +145,14 @@ def _header(
     return top, list(map(syntax.unquote, typed))
 
 
-def _starts_full(header: Row, body: Body) -> bool:
-    """Whether the last names are for something that a logger says once, in its first row."""
-    return len(body.run) > 2 and body.first_row().width == header.width
+def _may_stop_short(header: Row, body: Body, framed: bool) -> bool:
+    """Whether the last names are for a logger's rare events, and no sign that a column is lost.
+
+    A logger's file has titles or units, and so is `framed`, or it fills them in its first row.
+    """
+    if not body.typed or not 1 < body.width < header.width:
+        return False
+    return framed or (len(body.run) > 2 and body.first_row().width == header.width)
 
 
 def _short_header(header: Row, body: Body) -> InputError:

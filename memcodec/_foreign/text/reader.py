@@ -134,24 +134,17 @@ class _TextFile:
     def without_empty_end(self) -> list[int]:
         """Every column but the empty ones at the end that have no name, or that no row reaches."""
         names, body = self.layout.names, self.layout.body
-        named = (
-            0
-            if not self.layout.named
-            else max(r.reach for r in body.rows)
-            if len(names) > body.width
-            else len(names)
-        )
+        reached = max(row.reach for row in body.rows) if len(names) > body.width else len(names)
         width = len(names)
-        while width > 1 and not self._dialect.keep_blanks:
-            if self._has(width - 1, Fact.FILLED) or (width <= named and names[width - 1]):
+        while width > 1 and not self._dialect.keep_blanks and not self._has(width - 1, Fact.FILLED):
+            if self.layout.named and names[width - 1] and width <= reached:
                 break
             width -= 1
-        if any(names[width:]) and self.layout.named:
-            self._note(
-                f"no row reaches {names[width]!r}: it was set aside (--keep-blanks overrides)"
-            )
-        elif width < len(names):
-            self._note("the separator that ends every line was set aside (--keep-blanks overrides)")
+        if width < len(names):
+            what = "the separator that ends every line"
+            if self.layout.named and (lost := ", ".join(map(repr, filter(None, names[width:])))):
+                what = f"what no row reaches ({lost})"
+            self._note(f"{what} was set aside (--keep-blanks overrides)")
         return list(range(width))
 
     def _has(self, column: int, fact: Fact) -> bool:

@@ -26,7 +26,8 @@ class Remarks:
         self._of.setdefault(column, []).append((remark, facts))
 
     def also(self, column: int, like: int) -> None:
-        self._of[column] = self._of.get(like, [])
+        if like in self._of:
+            self._of[column] = self._of[like]
 
     def notes(self) -> Iterator[str]:
         columns: dict[Remark, list[int]] = {}

@@ -37,6 +37,7 @@ TIME_LIKE = (
     r"|\d{8}[T_: ]\d\d:?\d\d[-+.:\dZ]*"
 )
 _TIME = re.compile(TIME_LIKE)
+_RULE = re.compile(r"[-=_+|#,;:\s]*")
 _COMMENT = re.compile(r"#(?:[ #!]|\s*$)|```")
 
 _JUDGED = 100  # a row is judged by so many of its first cells
@@ -70,6 +71,11 @@ class Row(NamedTuple):
     @property
     def comment(self) -> bool:
         return bool(_COMMENT.match(self.text))
+
+    @property
+    def rule(self) -> bool:
+        """Whether it is only a line drawn across the table, or less."""
+        return bool(_RULE.fullmatch(self.text))
 
     @property
     def filled(self) -> int:

@@ -68,8 +68,8 @@ def contents(raw: pa.Array, syntax: Syntax) -> tuple[pa.Array, Mask]:
     filled = values_of(pc.binary_length(cells)) > 0
     first, _ = edges(cells)
     blank = ~filled
-    if among(first, " \t").any():
-        blank |= values_of(pc.ascii_is_space(cells))
+    if among(first, " \t\xa0").any():
+        blank |= values_of(pc.utf8_is_space(cells))
     if syntax.quotes and (quoted := first == _QUOTE).any():
         inner = pc.utf8_slice_codeunits(pc.ascii_rtrim(cells, " "), 1, -1)
         cells = pc.if_else(from_values(quoted), pc.replace_substring(inner, '""', '"'), cells)

@@ -1,4 +1,4 @@
-"""One way of separating cells, and what it takes to hand such text to pyarrow."""
+"""One way of separating cells, and what it takes to make such text plainly delimited."""
 
 import re
 from collections.abc import Sequence
@@ -57,7 +57,7 @@ class Syntax:
         return (r"[^\r\n]*+" if self.aligned else cells) + r"(?:\r\n?+|\n)"
 
     def split(self, record: str) -> list[str]:
-        """A row's cells as typed, quotes and all. For a sample: pyarrow reads the data."""
+        """A row's cells as typed, quotes and all. For a sample: it is too slow for the data."""
         record = record.rstrip("\r\n")
         if self.gutters:  # a line that does not fit is one cell, and so is no row of data
             return self.cut(record) if self._fits(record) else [record.strip()]
