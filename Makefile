@@ -8,6 +8,7 @@ BIN := .venv/bin
 INSTALL = -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo library test test-slow lint bench bench-scaling bench-tables bench-zarr paper dist
+.PHONY: bench-centres bench-fields bench-growth bench-netcdf bench-queries
 .PHONY: check-installs check-compilers check-oldest fuzz fuzz-short test-sanitized clean
 
 demo: .venv/has-package
@@ -18,8 +19,8 @@ demo: .venv/has-package
 	@wc -c corpora/weather.csv build/demo/weather.memc | sed '$$d'
 
 test: .venv/has-test
-	$(BIN)/pytest -q
-	MEMCODEC_PORTABLE=1 $(BIN)/pytest -q tests/codec tests/durability/test_golden.py
+	$(BIN)/pytest -q -n auto
+	MEMCODEC_PORTABLE=1 $(BIN)/pytest -q -n auto tests/codec tests/durability/test_golden.py
 
 test-slow: .venv/has-test
 	$(BIN)/pytest -q -m slow
@@ -32,6 +33,22 @@ lint: .venv/has-test
 # The peers have an environment of their own: numcodecs does not import beside zfpy.
 bench: .venv-bench/has-peers
 	.venv-bench/bin/python benchmarks/compare.py $(DATA) $(OPTIONS)
+
+bench-fields: .venv-bench/has-peers
+	.venv-bench/bin/python benchmarks/fields.py $(DATA) $(OPTIONS)
+
+bench-centres: .venv/has-package
+	$(BIN)/python benchmarks/centres.py $(DATA) $(OPTIONS)
+
+bench-growth: .venv/has-test
+	$(BIN)/python benchmarks/growth.py $(OPTIONS)
+
+bench-netcdf: .venv/has-test
+	@$(BIN)/python $(INSTALL) hdf5plugin
+	$(BIN)/python benchmarks/netcdf.py $(OPTIONS)
+
+bench-queries: .venv/has-test
+	$(BIN)/python benchmarks/queries.py $(OPTIONS)
 
 bench-scaling: .venv/has-package
 	$(BIN)/python benchmarks/scaling.py $(OPTIONS)
