@@ -5,9 +5,12 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO, cast
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 from memcodec._base.wire import Bytes
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
 
 Path = str | os.PathLike[str]
 
@@ -89,9 +92,23 @@ def is_stream(path: Path) -> bool:
     return special or descriptor_of(path) is not None
 
 
+class _Draft(io.FileIO):
+    """A forked process inherits the buffer above this file, and would write it a second time."""
+
+    def __init__(self, name: str, owner: int) -> None:
+        super().__init__(name, "xb")
+        self._owner = owner
+
+    def write(self, data: "ReadableBuffer") -> int:
+        return super().write(data) if os.getpid() == self._owner else memoryview(data).nbytes
+
+
 @contextmanager
 def whole_file(path: Path) -> Iterator[BinaryIO]:
-    """Write beside `path`, and take its name only once every byte is on the disk."""
+    """Write beside `path`, and take its name only once every byte is on the disk.
+
+    A process forked meanwhile neither finishes the file nor removes it.
+    """
     if is_stream(path) or os.path.isdir(path):
         # Opening a descriptor by its name would empty a file that the shell appends to.
         number = descriptor_of(path)
@@ -100,17 +117,21 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
         return
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".memcodec-{os.urandom(6).hex()}.part")
+    owner = os.getpid()
     try:
-        with open(draft, "xb") as file:
+        with io.BufferedWriter(_Draft(draft, owner)) as file:
             if os.path.exists(target):
                 _inherit(target, draft)
             yield file
+            if os.getpid() != owner:
+                return
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, target)
     except BaseException as error:
-        with suppress(OSError):
-            os.unlink(draft)
+        if os.getpid() == owner:
+            with suppress(OSError):
+                os.unlink(draft)
         if isinstance(error, OSError) and error.filename == draft:
             raise OSError(error.errno, error.strerror, os.fspath(path)) from None
         raise

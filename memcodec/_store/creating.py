@@ -3,7 +3,6 @@
 import io
 import os
 import threading
-import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from types import TracebackType
@@ -76,7 +75,7 @@ class Writer:
     ) -> None:
         self._options = options
         self._writer: ArrayWriter | BatchWriter | None = None
-        self._state = "open"
+        self._state, self._owner = "open", os.getpid()
         self._lock = threading.RLock()  # so that a call from within a write fails and does not hang
         with ExitStack() as stack:
             if isinstance(target, str | os.PathLike):
@@ -88,11 +87,10 @@ class Writer:
             if schema is not None:
                 self._writer = _batch_writer().stating(schema, self._sink, options)
             self._stack = stack.pop_all()
-        _WRITERS.add(self)
 
     def write(self, batch: Any) -> None:
         """Append a table's rows, or an array along its first axis."""
-        with self._lock, self._turn():
+        with self._own_lock(), self._turn():
             self._write(batch)
             _flush(self._sink)
 
@@ -108,7 +106,7 @@ class Writer:
 
     def close(self) -> None:
         """Finish the file. With nothing written and no schema, it holds an empty array."""
-        with self._lock:
+        with self._own_lock():
             if self._state != "closed":
                 with self._turn(then="closed"), self._stack:
                     (self._writer or ArrayWriter(self._sink, self._options)).finish()
@@ -132,36 +130,22 @@ class Writer:
                 self._state = "abandoned"
                 self._stack.__exit__(type(error), error, error.__traceback__)
 
-    def _disown(self) -> None:
-        """In a forked process, where the file is still the parent's."""
-        import ctypes
-
-        self._lock = threading.RLock()  # another thread may have held it
-        if self._state in ("open", "busy"):
-            self._state = "forked"
-            # Never to be freed, even at exit: that would write its buffer and remove the draft.
-            ctypes.pythonapi.Py_IncRef(ctypes.py_object(self))
+    def _own_lock(self) -> "threading.RLock":
+        """A forked process must not wait for it: the thread that holds it may not be there."""
+        if os.getpid() != self._owner:
+            raise InputError(_REFUSALS["forked"])
+        return self._lock
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: TracebackType | None) -> None:
-        if error is not None:
-            self._abandon(error)
-        elif self._state != "forked":
+        if os.getpid() != self._owner:
+            return
+        if error is None:
             self.close()
-
-
-_WRITERS: "weakref.WeakSet[Writer]" = weakref.WeakSet()
-
-
-def _disown_all() -> None:
-    for writer in _WRITERS:
-        writer._disown()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_disown_all)
+        else:
+            self._abandon(error)
 
 
 def _flush(sink: BinaryIO) -> None:

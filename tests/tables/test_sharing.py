@@ -76,6 +76,25 @@ def test_a_forked_process_is_refused_and_leaves_the_file_alone(tmp_path, target)
     assert np.array_equal(numbers_in(tmp_path / "a.memc"), np.arange(300_010))
 
 
+FORKING_MIDWAY = """
+import os, sys
+from memcodec._base.output import whole_file
+with whole_file(sys.argv[1]) as sink:
+    sink.write(b"still in the buffer")
+    if child := os.fork():
+        assert not os.waitpid(child, 0)[1] and not os.path.exists(sys.argv[1])
+    elif sys.argv[2] == "exits":
+        sys.exit()
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="no fork here")
+@pytest.mark.parametrize("child", ["exits", "leaves the block"])
+def test_a_forked_process_neither_writes_nor_finishes_nor_removes_a_draft(tmp_path, child):
+    subprocess.run([sys.executable, "-c", FORKING_MIDWAY, tmp_path / "a", child], check=True)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"still in the buffer"]
+
+
 def text_in(memory):
     offsets = pa.py_buffer(np.int32([0, len(memory)]))
     return pa.Array.from_buffers(pa.string(), 1, [None, offsets, pa.py_buffer(memory)])
