@@ -89,7 +89,7 @@ class Payloads:
     """
 
     def __init__(self, file: FileReader, number: int, columns: Iterable[int]) -> None:
-        self._file, self._number = file, number
+        self._file, self.number = file, number
         places = filter(None, map(file.groups[number].places.__getitem__, columns))
         self._runs = runs_over(file.source, places) if file.source.may_be_remote else {}
 
@@ -101,12 +101,12 @@ class Payloads:
         try:
             return decoder(self.checked(column))
         except Error as error:
-            raise type(error)(f"{self._file.place(self._number, name)}: {error}") from None
+            raise type(error)(f"{self._file.place(self.number, name)}: {error}") from None
 
     def checked(self, column: int) -> Bytes:
         """For a caller that names the chunk itself."""
         file = self._file
-        start, rows, places = file.groups[self._number]
+        start, rows, places = file.groups[self.number]
         place = places[column]
         if place is None:
             raise CorruptError("it is damaged or missing")

@@ -92,6 +92,21 @@ def test_damage_names_its_chunk_and_spares_the_others_of_the_read():
 WIDE = pa.table({f"c{n}": np.random.default_rng(n).random(2000) for n in range(40)})
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_tables_neighbouring_columns_take_one_read_for_each_group(threads, monkeypatch):
+    monkeypatch.setattr("memcodec._store.tables.groups.CHUNK_VALUES", 500)
+    with memcodec.open(source := Counting(memcodec.encode_table(WIDE)), threads=threads) as file:
+        for names, rows, reads in [
+            (WIDE.column_names, slice(None), 4),
+            (["c5", "c4", "c6"], slice(None), 4),
+            (["c0", "c1", "c38", "c39"], slice(490, 510), 4),
+            (["c0", "c1"], slice(510, 520), 0),
+        ]:
+            source.reads.clear()
+            assert file.read(names, rows).equals(WIDE.select(names)[rows])
+            assert len(source.reads) == reads
+
+
 @pytest.mark.parametrize("protocol", ["memory", "file"])
 def test_a_table_goes_to_and_from_a_store_through_fsspec(tmp_path, protocol):
     store, path = pytest.importorskip("fsspec").filesystem(protocol), str(tmp_path / "t.memc")

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from memcodec._base.errors import CorruptError, LimitError
 from memcodec._base.wire import Bytes, Cursor
-from memcodec._container import FileReader, SalvagingReader
+from memcodec._container import FileReader, Payloads, SalvagingReader
 from memcodec._store.tables.blob import Budget
 from memcodec._store.tables.decoding import Context, decode_column, decode_entries
 from memcodec._store.tables.description import Description, read_description
@@ -45,11 +45,12 @@ class Chunks:
             raise cursor.damaged("it has more columns than the file")
         return read_description(cursor.rest(), columns)
 
-    def decode(self, number: int, column: int, budget: Budget) -> pa.Array:
+    def decode(self, payloads: Payloads, column: int, budget: Budget) -> pa.Array:
+        number = payloads.number
         field, rows = self._fields[column], self._file.groups[number].rows
         context = self._context(number, column, budget, 0)
         decoder = partial(decode_column, kind=field.type, rows=rows, context=context)
-        return self._file.decode(number, column, decoder, field.name or f"number {column + 1}")
+        return payloads.decode(column, decoder, field.name or f"number {column + 1}")
 
     def _context(self, number: int, column: int, budget: Budget, depth: int) -> Context:
         base = partial(self._base, number, column, budget, depth + 1)

@@ -10,7 +10,7 @@ from memcodec._base.errors import CorruptError, InputError
 from memcodec._base.limits import MAX_BYTES
 from memcodec._base.threads import ordered_map
 from memcodec._base.wire import Bytes
-from memcodec._container import TABLE, FileReader, Source
+from memcodec._container import TABLE, FileReader, Payloads, Source
 from memcodec._container.source import as_bytes
 from memcodec._store.reader import Columns, Reader
 from memcodec._store.tables.blob import Budget
@@ -112,8 +112,14 @@ class TableReader(Reader):
         schema = pa.schema([self._fields[column] for column in picked], self.schema.metadata)
         return with_rows(schema, span, self.file.rows)
 
-    def chunk(self, number: int, column: int, budget: Budget | None = None) -> pa.Array:
-        return self._chunks.decode(number, column, budget or Budget(self._max_bytes))
+    def chunk(self, number: int, column: int) -> pa.Array:
+        return self._chunks.decode(self.file.payloads(number), column, Budget(self._max_bytes))
+
+    def group(self, number: int, picked: Sequence[int]) -> list[pa.Array]:
+        """These columns of one whole group, decoded by the calling thread."""
+        payloads = self.file.payloads(number, picked)
+        budget = self._budget(picked, self.file.groups[number].rows)
+        return [self._chunks.decode(payloads, column, budget) for column in picked]
 
     def _budget(self, picked: Sequence[int], rows: int) -> Budget:
         budget = Budget(self._max_bytes)
@@ -125,10 +131,11 @@ class TableReader(Reader):
     ) -> Iterator[pa.RecordBatch]:
         cuts = self._cuts(span)
 
-        def tasks() -> Iterator[tuple[int, int, range, Budget]]:
+        def tasks() -> Iterator[tuple[Payloads, int, range, Budget]]:
             for number, rows in cuts:
                 budget = whole or self._budget(picked, len(rows))
-                yield from ((number, column, rows, budget) for column in picked)
+                payloads = self.file.payloads(number, picked)
+                yield from ((payloads, column, rows, budget) for column in picked)
 
         arrays = ordered_map(lambda task: self._cells(*task), tasks(), self._threads)
         for _, rows in cuts:
@@ -148,15 +155,16 @@ class TableReader(Reader):
             span = span[len(inside) :]
         return cuts
 
-    def _cells(self, number: int, column: int, rows: range, budget: Budget) -> pa.Array:
+    def _cells(self, payloads: Payloads, column: int, rows: range, budget: Budget) -> pa.Array:
+        number = payloads.number
         length = self.file.groups[number].rows
         if rows == range(length):
-            return self.chunk(number, column, budget)
+            return self._chunks.decode(payloads, column, budget)
         kept, array = self._kept.get(column, (None, None))
         if array is None or kept != number:
             if self._widths[column] > _WIDEST_FLAT:  # the limit on a chunk's rows is no limit here
                 budget.spend((length - len(rows)) * self._widths[column])
-            array = self.chunk(number, column, budget)
+            array = self._chunks.decode(payloads, column, budget)
             self._kept[column] = number, array
         if rows.step != 1 and len(rows) > 1:
             return copied(taken(array, np.arange(rows.start, rows.stop, rows.step)))
