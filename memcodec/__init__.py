@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from memcodec._store.creating import Writer, create
     from memcodec._store.opening import open
     from memcodec._store.reader import Reader
+    from memcodec._store.scanning import scan
     from memcodec._store.tables import decode_table, encode_table
     from memcodec.theory import find_centre, predicted_bits
 
@@ -51,6 +52,7 @@ __all__ = [
     "measure",
     "open",
     "predicted_bits",
+    "scan",
     "verify",
 ]
 
@@ -63,6 +65,7 @@ _HOMES = {
     "_store.creating": ("Writer", "create"),
     "_store.opening": ("open",),
     "_store.reader": ("Reader",),
+    "_store.scanning": ("scan",),
     "_store.tables": ("decode_table", "encode_table"),
     "theory": ("find_centre", "predicted_bits"),
 }

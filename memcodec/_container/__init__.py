@@ -9,6 +9,7 @@ from memcodec._container.layout import ARRAY, TABLE, VERSION, Group
 from memcodec._container.reader import FileReader, Payloads
 from memcodec._container.salvage import SalvagingReader
 from memcodec._container.source import Source
+from memcodec._container.unheld import UnheldSource
 from memcodec._container.writer import FileWriter
 
 __all__ = [
@@ -21,4 +22,5 @@ __all__ = [
     "Payloads",
     "SalvagingReader",
     "Source",
+    "UnheldSource",
 ]

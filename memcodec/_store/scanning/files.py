@@ -1,0 +1,87 @@
+"""The files that a scan covers."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pyarrow as pa
+
+from memcodec._base.errors import Error, InputError
+from memcodec._base.wire import Bytes
+from memcodec._container import TABLE, FileReader, Source, UnheldSource
+from memcodec._store.reader import Reader
+from memcodec._store.tables import TableReader
+
+
+class File:
+    """One table. A path holds no descriptor, so a scan may cover any number of them."""
+
+    def __init__(self, source: Source, name: str, max_bytes: int) -> None:
+        self.name, self._source, self._max_bytes = name, source, max_bytes
+        with self.named():
+            file = FileReader(source)
+            if file.header.kind != TABLE:
+                raise InputError("it holds an array, not a table; use memcodec.open")
+            self.reader = TableReader(file, 1, max_bytes)
+
+    def as_it_is_now(self) -> "File":
+        source = self._source
+        if isinstance(source, UnheldSource) and source.has_changed():
+            return File(UnheldSource(source.path), self.name, self._max_bytes)
+        return self
+
+    def chunks(self, number: int, names: list[str]) -> list[pa.Array]:
+        """These columns of one group."""
+        return self.reader.group(number, list(map(self.reader.schema.get_field_index, names)))
+
+    def has_values(self, name: str) -> bool:
+        with self.named():
+            picked = [self.reader.schema.get_field_index(name)]
+            batches = self.reader.batches(picked, range(len(self.reader)))
+            return any(batch.column(0).null_count < len(batch) for batch in batches)
+
+    @contextmanager
+    def named(self) -> Iterator[None]:
+        try:
+            yield
+        except Error as error:
+            raise type(error)(f"{self.name}: {error}") from None
+
+
+def files_of(given: Any, max_bytes: int) -> list[File]:
+    is_one = isinstance(given, str | Bytes) or hasattr(given, "read")
+    files = []
+    for number, item in enumerate(given if isinstance(given, Iterable) and not is_one else [given]):
+        if isinstance(item, str | os.PathLike):
+            for path in _paths(os.fsdecode(item)):
+                source = UnheldSource(path) if os.path.isfile(path) else Source(path)
+                files.append(File(source, path, max_bytes))
+        elif isinstance(item, Bytes) or (hasattr(item, "read") and not isinstance(item, Reader)):
+            files.append(File(Source(item), f"source {number + 1}", max_bytes))
+        else:
+            raise InputError(f"scan takes paths, binary files or bytes, not {type(item).__name__}")
+    if not files:
+        raise InputError("there is nothing to scan; pass a file, a folder or a glob")
+    return files
+
+
+def _paths(name: str) -> list[str]:
+    """A name that exists is never a glob. Hidden files, such as a Writer's draft, are left out."""
+    if os.path.isdir(name):
+        found = glob.glob(os.path.join(glob.escape(name), "**", "*.memc"), recursive=True)
+    elif not os.path.exists(name) and glob.escape(name) != name:
+        found = glob.glob(name, recursive=True)
+    else:
+        return [name]
+    if not (paths := sorted((path for path in found if not os.path.isdir(path)), key=_by_number)):
+        raise InputError(f"no .memc file is found at {name}")
+    return paths
+
+
+def _by_number(path: str) -> tuple[list[str | int], str]:
+    """day2 comes before day10."""
+    parts = re.split(r"(\d+)", path)
+    return [int(part) if n % 2 else part for n, part in enumerate(parts)], path
