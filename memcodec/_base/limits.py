@@ -2,7 +2,7 @@
 
 import operator
 from contextlib import suppress
-from typing import SupportsIndex
+from typing import Any
 
 from memcodec import _native
 from memcodec._base.errors import InputError, LimitError
@@ -12,10 +12,10 @@ MAX_CHUNK_VALUES = _native.MAX_VALUES
 MAX_COLUMNS = _native.MAX_COLUMNS
 
 
-def check_whole(name: str, given: object, least: int) -> int:
-    with suppress(TypeError):  # an array of floats has an __index__ that raises
-        if isinstance(given, SupportsIndex) and operator.index(given) >= least:
-            return operator.index(given)
+def check_whole(name: str, given: Any, least: int) -> int:
+    with suppress(TypeError):
+        if (whole := operator.index(given)) >= least:
+            return whole
     raise InputError(f"{name} must be a whole number, {least} or more, not {given!r}")
 
 

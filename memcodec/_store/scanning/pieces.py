@@ -1,19 +1,21 @@
 """Groups of rows, from any of the files, decoded several at a time into one Polars frame."""
 
+import os
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
 import polars as pl
 import pyarrow as pa
 
-from memcodec._base.threads import ordered_map
 from memcodec._store.scanning.files import File
 from memcodec._store.scanning.schema import conformed
 from memcodec._store.scanning.types import frame_of
 from memcodec._store.tables.buffers import batch_of
 
-_CELLS = 2**20  # for each thread in a bundle: starting threads and calling Polars cost 100,000
+_CELLS = 2**20  # for each thread in a bundle: waking threads and calling Polars cost 100,000
 _ROWS_PER_THREAD = 2**14  # a chunk holds the GIL for as long as so many values take to decode
 
 
@@ -57,13 +59,20 @@ def decoded(pieces: list[Piece], fields: list[pa.Field]) -> pl.DataFrame:
     threads = min(pl.thread_pool_size(), 1 + longest // _ROWS_PER_THREAD)
     shares = _shares(fields, -(-threads // len(pieces)))
     tasks = [(piece, share) for piece in pieces for share in shares]
-    done = ordered_map(lambda task: _cells(*task), tasks, min(threads, len(tasks)) or 1)
+    run = _pool(os.getpid()).map if min(threads, len(tasks)) > 1 else map
+    done = run(lambda task: _cells(*task), tasks)
     schema = pa.schema(fields)
     batches = [
         batch_of(list(chain(*[next(done) for _ in shares])), schema, len(piece.rows))
         for piece in pieces
     ]
     return frame_of(schema, batches)
+
+
+@cache
+def _pool(_process: int) -> ThreadPoolExecutor:
+    """All scans share it. A new thread has no memory to use again, and fresh pages are slow."""
+    return ThreadPoolExecutor(pl.thread_pool_size(), "memcodec-scan")
 
 
 def _shares(fields: list[pa.Field], count: int) -> list[list[pa.Field]]:

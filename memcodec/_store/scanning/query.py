@@ -9,7 +9,7 @@ import pyarrow as pa
 from memcodec._store.scanning.pieces import Piece, bundles_of, decoded, pieces_of
 from memcodec._store.scanning.schema import Joint
 from memcodec._store.scanning.types import frame_of
-from memcodec._store.tables.buffers import Mask
+from memcodec._store.tables.buffers import Mask, values_of
 
 
 def answer(
@@ -40,7 +40,7 @@ def _matches(
 ) -> Iterator[pl.DataFrame]:
     """The rows that passed, with the columns that the predicate did not need."""
     rows = sum(len(piece.rows) for piece in bundle)
-    mask = np.broadcast_to(passed.fill_null(False).to_numpy(), rows)  # a constant has one row
+    mask = np.broadcast_to(values_of(passed.fill_null(False).to_arrow()), rows)  # a constant is one
     spans = dict(_trimmed(bundle, mask))
     others = [field for field in wanted if field.name not in known]
     for pieces in bundles_of(spans, len(others)):

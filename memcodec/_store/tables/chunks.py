@@ -9,25 +9,27 @@ from memcodec._base.wire import Bytes, Cursor
 from memcodec._container import FileReader, Payloads, SalvagingReader
 from memcodec._store.tables.blob import Budget
 from memcodec._store.tables.decoding import Context, decode_column, decode_entries
-from memcodec._store.tables.description import Description, read_description
+from memcodec._store.tables.description import Describe, Description, read_description
 from memcodec._store.tables.payload import MAX_BASES, Tag
 
 
 class Chunks:
     """Threads may share it: at worst, two of them decode the same dictionary."""
 
-    def __init__(self, file: FileReader) -> None:
+    def __init__(self, file: FileReader, describe: Describe) -> None:
         self._file = file
-        self.description = first = read_description(file.header.description, file.header.columns)
+        self.description = first = describe(file.header.description, file.header.columns)
         self.groups = len(file.groups)  # those that hold cells
         try:
             self._revise()
         except CorruptError:
             if not isinstance(file, SalvagingReader):
                 raise
-        shown = len(self.description.schema)
-        self._fields = [*self.description.schema, *list(first.schema)[shown:]]
-        self._promises = self.description.promises + first.promises[shown:]
+        self._fields, self._promises = first.schema, first.promises
+        if (revised := self.description) is not first:
+            shown = len(revised.schema)
+            self._fields = [*revised.schema, *list(first.schema)[shown:]]
+            self._promises = revised.promises + first.promises[shown:]
         self._bases: dict[int, tuple[int, pa.Array]] = {}  # each column's latest, by its group
 
     def _revise(self) -> None:

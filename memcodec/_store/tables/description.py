@@ -1,5 +1,6 @@
 """What a table's header says: its schema, and the promise made for each column."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -39,6 +40,9 @@ class Description(NamedTuple):
         _check(entries, MAX_METADATA_ENTRIES, "metadata entries")
         _check(sum(map(len, parts)), MAX_SCHEMA_BYTES, "bytes of names and metadata")
         return bytes([LEVELS.index(self.level)]) + blob_bytes(b"".join(parts), "default")
+
+
+Describe = Callable[[bytes, int], Description]  # `read_description`, or a cache over it
 
 
 def read_description(data: Bytes, columns: int) -> Description:

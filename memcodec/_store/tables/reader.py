@@ -1,6 +1,7 @@
 """Files to tables: whole, some rows and columns, or as a stream."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -17,6 +18,7 @@ from memcodec._store.tables.blob import Budget
 from memcodec._store.tables.buffers import batch_of
 from memcodec._store.tables.cells import copied, taken
 from memcodec._store.tables.chunks import Chunks
+from memcodec._store.tables.description import Describe, read_description
 from memcodec._store.tables.index import index_columns, with_rows
 from memcodec._store.tables.names import pick_columns
 from memcodec._store.tables.payload import row_bytes
@@ -48,20 +50,31 @@ def decode_table(
 class TableReader(Reader):
     """Decodes only the chunks that a read touches."""
 
-    def __init__(self, file: FileReader, threads: int = 1, max_bytes: int = MAX_BYTES) -> None:
+    def __init__(
+        self,
+        file: FileReader,
+        threads: int = 1,
+        max_bytes: int = MAX_BYTES,
+        describe: Describe = read_description,
+    ) -> None:
         if file.header.kind != TABLE:
             raise InputError("the data holds an array, not a table; use decode or open")
         if file.rows >= 2**63:  # only salvage takes a chunk's word for its first row
             raise CorruptError(f"the file is damaged: it claims {file.rows:,} rows")
         super().__init__(file, threads, max_bytes)
         self.file = file
-        self._chunks = Chunks(file)
+        self._chunks = Chunks(file, describe)
         self.description = self._chunks.description
         self.schema = self.description.schema
-        self._fields, self._names = list(self.schema), self.schema.names
-        self._widths = [row_bytes(field.type) for field in self._fields]
         self._kept: dict[int, tuple[int, pa.Array]] = {}  # each column's last chunk read in part
         self.shape = (file.rows, len(self.schema))
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return self.schema.names
+
+    def _width(self, column: int) -> int:
+        return row_bytes(self.schema.field(column).type)
 
     def __repr__(self) -> str:
         return f"<memcodec.Reader: table of {self.shape[0]:,} rows and {self.shape[1]:,} columns>"
@@ -109,7 +122,7 @@ class TableReader(Reader):
         raise InputError(f"rows must be a slice of whole numbers like slice(0, 10), not {rows!r}")
 
     def schema_of(self, picked: Sequence[int], span: range) -> pa.Schema:
-        schema = pa.schema([self._fields[column] for column in picked], self.schema.metadata)
+        schema = pa.schema(map(self.schema.field, picked), self.schema.metadata)
         return with_rows(schema, span, self.file.rows)
 
     def chunk(self, number: int, column: int) -> pa.Array:
@@ -123,7 +136,7 @@ class TableReader(Reader):
 
     def _budget(self, picked: Sequence[int], rows: int) -> Budget:
         budget = Budget(self._max_bytes)
-        budget.spend(rows * sum(self._widths[column] for column in picked))
+        budget.spend(rows * sum(map(self._width, picked)))
         return budget
 
     def _batches(
@@ -162,8 +175,9 @@ class TableReader(Reader):
             return self._chunks.decode(payloads, column, budget)
         kept, array = self._kept.get(column, (None, None))
         if array is None or kept != number:
-            if self._widths[column] > _WIDEST_FLAT:  # the limit on a chunk's rows is no limit here
-                budget.spend((length - len(rows)) * self._widths[column])
+            # For wide cells, the limit on a chunk's rows is no limit on its bytes.
+            if (width := self._width(column)) > _WIDEST_FLAT:
+                budget.spend((length - len(rows)) * width)
             array = self._chunks.decode(payloads, column, budget)
             self._kept[column] = number, array
         if rows.step != 1 and len(rows) > 1:
