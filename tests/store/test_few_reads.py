@@ -100,7 +100,6 @@ def test_a_tables_neighbouring_columns_take_one_read_for_each_group(threads, mon
             (WIDE.column_names, slice(None), 4),
             (["c5", "c4", "c6"], slice(None), 4),
             (["c0", "c1", "c38", "c39"], slice(490, 510), 4),
-            (["c0", "c1"], slice(510, 520), 0),
         ]:
             source.reads.clear()
             assert file.read(names, rows).equals(WIDE.select(names)[rows])

@@ -1,31 +1,9 @@
 """Two worker processes, which get the codecs by pickle and by entry point."""
 
-import os
-
 import dask.array as da
-import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
 
 from memcodec.zarr import encoding
-
-
-@pytest.fixture(scope="module")
-def client():
-    with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            processes=True,
-            host="127.0.0.1",
-            dashboard_address=None,
-            # The scheduler serves its health checks even with no dashboard: give it a free port.
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        ) as cluster,
-        Client(cluster) as client,
-    ):
-        assert len(set(client.run(os.getpid).values()) - {os.getpid()}) == 2
-        yield client
 
 
 def test_an_array_written_by_two_processes_keeps_the_bound(client, create, store):
