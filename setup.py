@@ -30,7 +30,7 @@ setup(
     ext_modules=[
         Extension(
             "memcodec._native",
-            sources=sources("base", "file", "library", "vector", "python"),
+            sources=sources("base", "file", "library", "table", "vector", "python"),
             include_dirs=[NATIVE.as_posix()],
             depends=sorted(path.as_posix() for path in NATIVE.rglob("*.h")),
             define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],

@@ -12,6 +12,9 @@ _Promise = tuple[int, float]
 _Grid = tuple[int, int, float, float, float, int]
 _DTypeFields = tuple[int, bool, int, int]  # the tag, big-endian, a time's unit and its multiple
 _Shape = tuple[int, ...]
+# A value for each row, and which rows are not null. Any more is ignored.
+_Column = tuple[Array, Array | None] | tuple[Array, Array | None, object]
+_Ranks = tuple[Array, int]  # and the number of letters
 
 KERNELS: str  # the build in use: "AVX2", "NEON" or "plain"
 LEVELS: tuple[str, ...]
@@ -29,6 +32,9 @@ INDEX_END: int
 MAX_COLUMNS: int
 MAX_VALUES: int
 CHUNK_VALUES: int
+MAX_TERMS: int
+MOST_COLUMNS: int
+TEXT_SLACK: int
 
 def standard_floats() -> bytes: ...  # the environment that it replaced
 def restore_floats(found: bytes, /) -> None: ...
@@ -62,18 +68,50 @@ def encode(
     keep: Array | bytes,
     level: int,
     strides: tuple[int, int],
-    centres: Array = ...,
+    centres: Array | None = ...,
     /,
 ) -> bytes: ...
 def split(
     values: Array, grid: _Grid, keep: Array | bytes, centre: float, /
 ) -> tuple[bytes, bytearray, int, int]: ...  # the rest of the payload, integers, count and centre
 def decode(
-    payload: _Bytes, out: Array, grid: _Grid, integers: Array | None = ..., centres: Array = ..., /
+    payload: _Bytes,
+    out: Array,
+    grid: _Grid,
+    integers: Array | None = ...,
+    centres: Array | None = ...,
+    /,
 ) -> None: ...
 def describe(
-    payload: _Bytes, out: Array, grid: _Grid, integers: Array = ..., /
+    payload: _Bytes, out: Array, grid: _Grid, integers: Array | None = ..., /
 ) -> list[tuple[str, int, int, int]]: ...  # the main stream, and those after it
+
+# python/cells.c. table/column.h says what each does. Orders, ranks and firsts are uint32.
+def gather(column: _Column, order: Array | None, out: Array, /) -> None: ...
+def place(out: _Column, order: Array | None, values: Array, /) -> None: ...
+def are_below(indices: Array, limit: int, /) -> bool: ...
+def look_up(letters: Array, indices: Array, out: Array, /) -> None: ...
+def rank(column: _Column, ranks: Array, firsts: Array, /) -> int | None: ...  # None: too many
+def index_texts(
+    offsets: Array, text: _Bytes, present: Array | None, indices: Array, firsts: Array, /
+) -> int | None: ...
+def add_up(lengths: Array, size: int, offsets: Array, /) -> bool: ...
+def spell(
+    starts: Array, entries: _Bytes, indices: _Column, offsets: Array = ..., text: Array = ..., /
+) -> int: ...  # with nothing to fill, the size of the text
+
+# python/relations.c, with table/search.h
+def sort_rows(key: _Ranks, rows: Array | None, out: Array, /) -> None: ...
+def centres(
+    terms: tuple[tuple[_Column, int, float], ...], constant: float, unit: float, out: Array, /
+) -> None: ...
+def coarsen(column: _Column, out: Array, /) -> None: ...
+def spacing(column: _Column, /) -> float: ...
+def price_orders(columns: tuple[_Ranks, ...], worth: Array, rows: int, effort: int, /) -> bytes: ...
+def survey(columns: tuple[_Column, ...], samples: int, /) -> object: ...
+def fit(
+    survey: object, target: _Column, allowed: int, least: float, /
+) -> tuple[float, float, list[tuple[int, int, float]], float, float]: ...  # as mc_fitted
 
 # python/arrays.c
 def write_description(

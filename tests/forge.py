@@ -3,11 +3,19 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import pyarrow as pa
+
 from memcodec._base.wire import sized, varint
 from memcodec._container import ARRAY, FileReader, Source
 from memcodec._native import crc32c
 
 GOLDEN = Path(__file__).parent / "golden"
+
+
+def stored_table(path):
+    """What a golden table must decode to. Only a stream can have a dictionary for each batch."""
+    data = path.with_suffix(".arrow").read_bytes()
+    return (pa.ipc.open_file if data.startswith(b"ARROW1") else pa.ipc.open_stream)(data).read_all()
 
 
 def with_checksum(data, start):

@@ -44,7 +44,21 @@ class Cursor:
         return CorruptError(f"{self.place} is damaged: {cause}")
 
     def byte(self) -> int:
-        return self.take(1)[0]
+        byte = self.peek()
+        self.at += 1
+        return byte
+
+    def peek(self) -> int:
+        try:
+            return self.data[self.at]
+        except IndexError:
+            raise self.damaged("it ends too soon") from None
+
+    def skip(self, byte: int) -> bool:
+        """Passes the next byte if it is this one."""
+        found = self.peek() == byte
+        self.at += found
+        return found
 
     def varint(self) -> int:
         number = shift = 0

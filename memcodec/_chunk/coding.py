@@ -17,23 +17,31 @@ from memcodec._promise import LEVELS, Grid, Options, Promise, grid_for
 
 CHUNK_VALUES = _native.CHUNK_VALUES
 
-_Arguments = tuple[Bytes, Array, Grid] | tuple[Bytes, Array, Grid, Array]
+_Arguments = tuple[Bytes, Array, Grid, Array | None]
 
 
-def encode_chunk(values: Array, options: Options, strides: tuple[int, int] = (0, 0)) -> bytes:
-    """`strides` are the lengths of a row and of a plane, where the values come from a field."""
+def encode_chunk(
+    values: Array, options: Options, strides: tuple[int, int] = (0, 0), centres: Array | None = None
+) -> bytes:
+    """`strides` are the lengths of a row and of a plane, where the values come from a field.
+
+    `centres` are one for each value, from a table's other columns. The plain level takes none.
+    """
     if not values.size:
         return b""
     grid = grid_for(values.dtype, options.promise)
     keep = kept_values(options.keep, values.dtype) if options.keep else b""
     if options.level == "plain":
         return with_standard_floats(encode_plain)(values, options, grid, keep)
-    return _native.encode(lendable(values), grid, keep, LEVELS.index(options.level), strides)
+    level = LEVELS.index(options.level)
+    return _native.encode(lendable(values), grid, keep, level, strides, centres)
 
 
-def decode_chunk(payload: Bytes, out: Array, promise: Promise) -> None:
+def decode_chunk(
+    payload: Bytes, out: Array, promise: Promise, centres: Array | None = None
+) -> None:
     """Fill `out`, which has the dtype and the length that were encoded."""
-    _native.decode(*decoder_arguments(payload, out, promise))
+    _native.decode(*decoder_arguments(payload, out, promise), centres)
 
 
 def decoder_arguments(payload: Bytes, out: Array, promise: Promise) -> _Arguments:
@@ -43,7 +51,7 @@ def decoder_arguments(payload: Bytes, out: Array, promise: Promise) -> _Argument
     except InputError:
         raise CorruptError(f"{out.dtype.name} values cannot have {promise}") from None
     if not is_plain(payload) or not out.size:
-        return payload, lendable(out), grid
+        return payload, lendable(out), grid, None
     from memcodec._chunk import plain
 
     count, code, rest = split_plain(payload, out.size)

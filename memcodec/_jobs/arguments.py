@@ -11,7 +11,7 @@ from memcodec._base.limits import check_whole
 from memcodec._foreign import ArrayInput, Data, Dialect, TableInput
 from memcodec._jobs.inputs import Reading
 from memcodec._store.arrays.values import check_values, is_masked
-from memcodec._store.creating import _is_table
+from memcodec._store.creating import is_table
 from memcodec._store.tables.names import pick_columns
 from memcodec._store.tables.sources import as_batches
 
@@ -21,7 +21,7 @@ _MARKS = {"decimal": (".", ","), "thousands": (".", ",", " ", "'", "")}
 
 def paths_in(given: object) -> list[str] | None:
     """None if it is neither a path nor some paths, such as `Path.glob` gives."""
-    if isinstance(given, Iterator) and not _is_table(given):
+    if isinstance(given, Iterator) and not is_table(given):
         given = list(given)
     items = given if isinstance(given, list | tuple) else [given]
     paths = [os.fsdecode(item) for item in items if isinstance(item, str | os.PathLike)]
@@ -67,7 +67,7 @@ def _names(name: str, given: object) -> tuple[str, ...]:
 
 def in_memory(original: Any, columns: Sequence[str] | None) -> Data:
     """Values or a table. It can be read once."""
-    if _is_table(original):
+    if is_table(original):
         whole, batches = as_batches(original)
         picked = pick_columns(whole.names, columns)
         schema = pa.schema(map(whole.field, picked), whole.metadata)

@@ -95,12 +95,12 @@ class Writer:
             _flush(self._sink)
 
     def _write(self, batch: Any) -> None:
-        if self._writer is None and _is_table(batch):
+        if self._writer is None and is_table(batch):
             self._writer = _batch_writer().starting_with(batch, self._sink, self._options)
             return
         if self._writer is None:
             self._writer = ArrayWriter(self._sink, self._options.for_array())
-        elif isinstance(self._writer, ArrayWriter) and _is_table(batch):
+        elif isinstance(self._writer, ArrayWriter) and is_table(batch):
             raise InputError("this batch is a table and the first was an array; pass one kind")
         self._writer.write(batch)
 
@@ -160,7 +160,7 @@ def _batch_writer() -> type["BatchWriter"]:
     return BatchWriter
 
 
-def _is_table(batch: Any) -> bool:
+def is_table(batch: Any) -> bool:
     """A Series or a ChunkedArray is an Arrow stream too, but of one column with no schema."""
     if not hasattr(batch, "__arrow_c_stream__"):
         return isinstance(batch, Mapping)

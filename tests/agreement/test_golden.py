@@ -3,11 +3,10 @@
 from functools import cache
 
 import numpy as np
-import pyarrow as pa
 import pytest
 import second_decoder
 from agreement.compare import first, outcome, second, second_array_bits, table_bits
-from forge import GOLDEN
+from forge import GOLDEN, stored_table
 from second_decoder.tables import decode_table
 
 # Written out from the specification, in its order, and not taken from either decoder.
@@ -41,8 +40,10 @@ TABLE_FEATURES = {
     "dictionary in a text column",
 }
 
-# The second decoder does not read type 33, nor payloads of kinds 5 to 7, which these files hold.
+# The second decoder does not read type 33, nor payloads of kinds 5 to 9, which these files hold.
 UNREAD = {"nests", "nests-rounded", "wide-decimals", "shared-dictionary", "revised"}
+UNREAD |= {"growing-dictionary", "related", "related-rounded", "related-revised"}
+UNREAD |= {f"CorruptError-table-{fault}" for fault in ("cycle", "chain-of-nine", "from-nulls")}
 
 
 def golden(folder):
@@ -72,8 +73,7 @@ def test_a_golden_array_decodes_to_its_stored_values(path):
 @each_golden("tables")
 def test_a_golden_table_decodes_to_its_stored_cells(path):
     bits = table_bits(decode_golden(path)[0])
-    stored = pa.ipc.open_file(path.with_suffix(".arrow").read_bytes()).read_all()
-    assert bits == table_bits(stored)
+    assert bits == table_bits(stored_table(path))
     assert bits == first(path.read_bytes(), True)
 
 

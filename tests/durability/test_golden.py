@@ -3,9 +3,9 @@
 import hashlib
 
 import numpy as np
-import pyarrow as pa
 import pytest
-from forge import GOLDEN
+from agreement.compare import table_bits
+from forge import GOLDEN, stored_table
 from promises import assert_same
 
 import memcodec
@@ -36,8 +36,9 @@ def test_an_array_decodes_to_its_values(path):
 
 @each("tables")
 def test_a_table_decodes_to_its_cells(path):
-    expected = pa.ipc.open_file(path.with_suffix(".arrow").read_bytes()).read_all()
-    assert memcodec.decode_table(path.read_bytes()).equals(expected, check_metadata=True)
+    decoded, expected = memcodec.decode_table(path.read_bytes()), stored_table(path)
+    assert decoded.schema.equals(expected.schema, check_metadata=True)
+    assert decoded.equals(expected) or table_bits(decoded) == table_bits(expected)  # with NaN
 
 
 @each("refused")

@@ -12,7 +12,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from unittest import mock
 
 import pyarrow as pa
 from forge import GOLDEN, Parts, with_checksum
@@ -22,19 +21,10 @@ from memcodec._base.wire import Cursor, varint
 from memcodec._container import ARRAY, TABLE, FileReader, SalvagingReader, Source
 from memcodec._store.arrays import ArrayReader
 from memcodec._store.tables import TableReader
-from memcodec._store.tables import groups as grouping
 from memcodec._store.tables.blob import Budget, read_blob
 
 MAX_BYTES = 2**24
 NUMBERS = (0, 1, 2, 31, 32, 33, 127, 128, 2**20, 2**20 + 1, 2**31, 2**32, 2**63 - 1, 2**64 - 1)
-
-
-def growing_dictionary():
-    """No golden file has one, since an Arrow file holds one dictionary for each column."""
-    entries = pa.array([f"{n:099}" for n in range(90)])
-    with mock.patch.object(grouping, "CHUNK_VALUES", 2):
-        parts = [pa.DictionaryArray.from_arrays([0, n - 1], entries[:n]) for n in (50, 80, 81, 90)]
-        return Parts.of(memcodec.encode_table({"c": pa.chunked_array(parts)}))
 
 
 @cache
@@ -44,7 +34,6 @@ def samples():
         [Parts.of(path.read_bytes()) for path in sorted(GOLDEN.glob(f"{folder}/*.memc"))]
         for folder in ("arrays", "tables")
     )
-    tables.append(growing_dictionary())
     for table in tables:
         schema = read_blob(Cursor(table.description, "", 1), Budget(MAX_BYTES)).to_pybytes()
         table.description = table.description[:1] + b"\0" + schema

@@ -90,7 +90,7 @@ def test_a_chain_of_dictionaries_has_a_limit():
     [
         (VersionError, header(b"\x22"), lambda: b"\0"),
         (VersionError, b"\x04" + header(INT8)[1:], lambda: b"\0"),
-        (VersionError, header(INT8), lambda: b"\x08"),
+        (VersionError, header(INT8), lambda: b"\x0a"),
         (VersionError, header(STRING), lambda: text([1], b"\x02x")),
         (CorruptError, header(INT8) + b"\0", lambda: b"\0"),
         (CorruptError, header(STRING, b"\x01\x01\x00"), lambda: b"\0"),

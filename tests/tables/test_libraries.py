@@ -15,7 +15,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import memcodec
-from memcodec._store.tables import chunks
+from memcodec._store.tables import group
 
 FRAME = pd.DataFrame(
     {
@@ -89,8 +89,8 @@ def test_duckdb_queries_an_open_file_without_loading_it_whole(tmp_path, small_gr
 
 
 def test_a_stream_decodes_a_group_only_when_it_is_asked_for(small_groups, monkeypatch):
-    calls, decode = [], chunks.decode_column
-    monkeypatch.setattr(chunks, "decode_column", lambda *a, **k: calls.append(a) or decode(*a, **k))
+    calls, decode = [], group.decode_flat
+    monkeypatch.setattr(group, "decode_flat", lambda *a, **k: calls.append(a) or decode(*a, **k))
     with memcodec.open(memcodec.encode_table({"n": np.arange(3000)})) as file:
         assert pa.schema(file) == file.schema
         assert len(pa.RecordBatchReader.from_stream(file).read_next_batch()) == 300

@@ -10,10 +10,10 @@ from memcodec._base.errors import InputError
 from memcodec._promise import Options
 from memcodec._store.tables.buffers import index_dtype, storage_dtype
 from memcodec._store.tables.conversion import columns_as_in, converted
+from memcodec._store.tables.encoding import Coded
 from memcodec._store.tables.groups import Rows
 from memcodec._store.tables.index import named_range, with_dtypes_of
 from memcodec._store.tables.labels import Labels
-from memcodec._store.tables.payload import Tag
 from memcodec._store.tables.sources import as_batches, length_of
 from memcodec._store.tables.types import is_nest, is_opaque
 from memcodec._store.tables.writer import Chunk, TableWriter
@@ -102,15 +102,15 @@ class BatchWriter(TableWriter):
         if self._file is not None:
             self._retyped.update(kinds)
 
-    def _encode(self, chunk: Chunk) -> tuple[int, bytes]:
+    def _encode(self, chunk: Chunk) -> tuple[int, Coded]:
         """A payload that the header's type cannot hold says so, and is not taken for damage."""
-        (rows, payload), field = super()._encode(chunk), self.description.schema[chunk.column]
+        (rows, coded), field = super()._encode(chunk), self.description.schema[chunk.column]
         outgrown = chunk.column in self._retyped or (
             self._may_widen(field)
             and pa.types.is_dictionary(chunk.cells.type)
             and _wide_enough(field, len(chunk.cells.dictionary)) != field
         )
-        return rows, bytes([Tag.REVISION]) + payload if outgrown else payload
+        return rows, coded._replace(revised=True) if outgrown else coded
 
     def _roomy(self, field: pa.Field) -> pa.Field:
         return _with_indices(field, pa.int32()) if self._may_widen(field) else field

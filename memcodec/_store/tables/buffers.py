@@ -147,15 +147,6 @@ def unfilled(count: int, dtype: DType) -> Array:
     return np.frombuffer(pa.allocate_buffer(count * dtype.itemsize), dtype)
 
 
-def spread(values: Array, present: Mask | None) -> Array:
-    """A value for every row, from those of the rows that are present. The others get 0."""
-    if present is None:
-        return values
-    every = np.zeros(len(present), values.dtype)
-    every[present] = values
-    return every
-
-
 def lent(values: Array) -> pa.Buffer:
     if values.ndim == 1 and values.flags.c_contiguous and values.dtype.kind in "iuf":
         return pa.py_buffer(values)

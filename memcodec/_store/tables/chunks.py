@@ -1,4 +1,4 @@
-"""A table's chunks, with what they take from others: a revised schema, an earlier dictionary."""
+"""What a table's chunks take from other groups: a revised schema, an earlier dictionary."""
 
 from functools import partial
 
@@ -6,18 +6,20 @@ import pyarrow as pa
 
 from memcodec._base.errors import CorruptError, LimitError
 from memcodec._base.wire import Bytes, Cursor
-from memcodec._container import FileReader, Payloads, SalvagingReader
+from memcodec._container import FileReader, SalvagingReader
 from memcodec._store.tables.blob import Budget
-from memcodec._store.tables.decoding import Context, decode_column, decode_entries
+from memcodec._store.tables.decoding import Context, decode_entries
 from memcodec._store.tables.description import Describe, Description, read_description
+from memcodec._store.tables.flat import UNGUIDED, Guide
 from memcodec._store.tables.payload import MAX_BASES, Tag
+from memcodec._store.tables.relation import read_relation
 
 
 class Chunks:
     """Threads may share it: at worst, two of them decode the same dictionary."""
 
     def __init__(self, file: FileReader, describe: Describe) -> None:
-        self._file = file
+        self.file = file
         self.description = first = describe(file.header.description, file.header.columns)
         self.groups = len(file.groups)  # those that hold cells
         try:
@@ -28,12 +30,12 @@ class Chunks:
         self._fields, self._promises = first.schema, first.promises
         if (revised := self.description) is not first:
             shown = len(revised.schema)
-            self._fields = [*revised.schema, *list(first.schema)[shown:]]
+            self._fields = pa.schema([*revised.schema, *list(first.schema)[shown:]])
             self._promises = revised.promises + first.promises[shown:]
         self._bases: dict[int, tuple[int, pa.Array]] = {}  # each column's latest, by its group
 
     def _revise(self) -> None:
-        file = self._file
+        file = self.file
         ends_empty = file.header.columns and file.groups and not file.groups[-1].rows
         if ends_empty and (revised := file.decode(self.groups - 1, 0, self._read_revision)):
             self.description = revised
@@ -43,24 +45,25 @@ class Chunks:
         cursor = Cursor(payload, "its payload")
         if cursor.byte() != Tag.REVISION:
             return None
-        if (columns := cursor.varint()) > self._file.header.columns:
+        if (columns := cursor.varint()) > self.file.header.columns:
             raise cursor.damaged("it has more columns than the file")
         return read_description(cursor.rest(), columns)
 
-    def decode(self, payloads: Payloads, column: int, budget: Budget) -> pa.Array:
-        number = payloads.number
-        field, rows = self._fields[column], self._file.groups[number].rows
-        context = self._context(number, column, budget, 0)
-        decoder = partial(decode_column, kind=field.type, rows=rows, context=context)
-        return payloads.decode(column, decoder, field.name or f"number {column + 1}")
+    def kind_of(self, column: int) -> pa.DataType:
+        return self._fields.field(column).type
 
-    def _context(self, number: int, column: int, budget: Budget, depth: int) -> Context:
+    def name_of(self, column: int) -> str:
+        return self._fields.field(column).name or f"number {column + 1}"
+
+    def context(
+        self, number: int, column: int, budget: Budget, guide: Guide = UNGUIDED, depth: int = 0
+    ) -> Context:
         base = partial(self._base, number, column, budget, depth + 1)
-        return Context(budget, self._promises[column], base)
+        return Context(budget, self._promises[column], base, guide)
 
     def _base(self, later: int, column: int, budget: Budget, depth: int, row: int) -> pa.Array:
         """The dictionary of the group that starts at this row, for the group `later`."""
-        file = self._file
+        file = self.file
         if row >= file.groups[later].start:
             raise CorruptError("its dictionary continues one that is not before it")
         number = file.groups_over(row, row + 1)[0]
@@ -70,10 +73,11 @@ class Chunks:
         if kept != number:
             if depth > MAX_BASES:
                 raise LimitError(f"its dictionary continues over {MAX_BASES} others")
-            context = self._context(number, column, budget, depth)
-            decoder = partial(decode_entries, kind=self._fields[column].type, context=context)
+            context = self.context(number, column, budget, depth=depth)
             try:
-                entries = decoder(file.payload(number, column))
+                cursor = Cursor(file.payload(number, column), "its payload")
+                read_relation(cursor, file.header.columns)  # which has no bearing on the entries
+                entries = decode_entries(cursor, self.kind_of(column), context)
             except CorruptError as error:
                 raise CorruptError(f"its dictionary is in {file.place(number)}: {error}") from None
             self._bases[column] = number, entries

@@ -3,8 +3,9 @@
 import pyarrow as pa
 
 from memcodec._base.errors import InputError
-from memcodec._store.tables.buffers import present_in, spread, values_of
+from memcodec._store.tables.buffers import present_in, values_of
 from memcodec._store.tables.cells import taken, with_entries
+from memcodec._store.tables.flat import spread
 from memcodec._store.tables.nests import assembled, child_types, taken_apart
 from memcodec._store.tables.types import is_list, is_string, is_text
 

@@ -6,35 +6,22 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from memcodec import _native
 from memcodec._base.errors import LimitError
 from memcodec._base.limits import MAX_CHUNK_VALUES
 from memcodec._base.types import Array, DType
-from memcodec._base.wire import Bytes, Cursor, unknown
-from memcodec._chunk.coding import decode_chunk
+from memcodec._base.wire import Cursor, unknown
 from memcodec._promise import LOSSLESS, Promise
 from memcodec._store.tables import ipc
 from memcodec._store.tables.blob import Budget, read_blob
-from memcodec._store.tables.buffers import (
-    Mask,
-    from_offsets,
-    from_values,
-    index_dtype,
-    offsets_of,
-    spread,
-    storage_dtype,
-    unfilled,
-)
-from memcodec._store.tables.cells import as_text, taken
+from memcodec._store.tables.buffers import Mask, from_values, index_dtype, storage_dtype, unfilled
+from memcodec._store.tables.cells import as_text, with_entries
+from memcodec._store.tables.flat import UNGUIDED, Flat, Guide, decode_values, gathered
 from memcodec._store.tables.joining import concatenated
 from memcodec._store.tables.nests import Nest, assembled, bound_reaches, child_types, rounded_dtypes
-from memcodec._store.tables.payload import INDEX, MASKED, Tag, decimal_words, row_bytes
-from memcodec._store.tables.types import (
-    is_extension,
-    is_list,
-    is_nest,
-    is_string,
-    is_text,
-)
+from memcodec._store.tables.payload import FLAT, INDEX, MASKED, Tag, decimal_words, row_bytes
+from memcodec._store.tables.text import check_texts, read_texts, spelled
+from memcodec._store.tables.types import is_extension, is_list, is_nest, is_text
 
 _BOOL, _INT64 = np.dtype(np.bool_), np.dtype(np.int64)
 _MOST_CELLS = 2**40  # in one list, so that a chunk's lengths add up within int64
@@ -46,45 +33,17 @@ class Context(NamedTuple):
     budget: Budget
     promise: Promise = LOSSLESS
     base: Callable[[int], pa.Array] | None = None  # the dictionary of the group at a row
+    guide: Guide = UNGUIDED
 
     def inside(self, reached: bool = False) -> "Context":
         return Context(self.budget, self.promise if reached else LOSSLESS)
 
 
-def decode_column(payload: Bytes, kind: pa.DataType, rows: int, context: Context) -> pa.Array:
-    cursor = Cursor(payload, "its payload")
-    try:
-        if _is_revised(cursor) and not rows:
-            return pa.nulls(0, kind)
-        return _decode(cursor, kind, rows, context)
-    except MemoryError:
-        raise LimitError("there is no memory for it; read fewer rows or columns at once") from None
-    except pa.ArrowException as error:  # more text or cells than its offsets can count
-        raise cursor.damaged(f"it is not valid as {kind} ({error})") from None
-
-
-def decode_entries(payload: Bytes, kind: pa.DataType, context: Context) -> pa.Array:
-    """Only the dictionary of a column of categories."""
-    _is_revised(cursor := Cursor(payload, "its payload"))
-    first = cursor.byte()
-    if first & ~MASKED not in (Tag.DICTIONARY, Tag.CATEGORIES):
-        raise cursor.damaged("it has no dictionary")
-    if first & MASKED:
-        cursor.sized()
-    return _entries(cursor, first & ~MASKED, kind.value_type, context)
-
-
-def _is_revised(cursor: Cursor) -> bool:
-    """Passes the byte that says so."""
-    revised = len(cursor.data) > 0 and cursor.data[0] == Tag.REVISION
-    cursor.at += revised
-    return revised
-
-
-def _decode(cursor: Cursor, kind: pa.DataType, rows: int, context: Context) -> pa.Array:
-    first = cursor.byte()
-    if (tag := first & ~MASKED) > Tag.REVISION:
-        raise unknown("kind of payload", tag)
+def decode_column(cursor: Cursor, kind: pa.DataType, rows: int, context: Context) -> pa.Array:
+    """A payload with no relation, and no mark of a revision."""
+    if cursor.peek() in FLAT:
+        return as_array(cursor, decode_flat(cursor, kind, rows, context), kind, context.budget)
+    tag = (first := _first_byte(cursor)) & ~MASKED
     if first == Tag.NULLS:
         cursor.finish()
         return pa.nulls(rows, kind)
@@ -97,53 +56,113 @@ def _decode(cursor: Cursor, kind: pa.DataType, rows: int, context: Context) -> p
         return array
     if is_extension(kind):
         cursor.at -= 1
-        return kind.wrap_array(_decode(cursor, kind.storage_type, rows, context))
-    present = ~_chunk(cursor.sized(), rows, _BOOL) if first & MASKED else None
-    count = rows if present is None else int(np.count_nonzero(present))
-    if tag == Tag.NUMBERS and (dtype := storage_dtype(kind)) is not None:
-        values = _chunk(cursor.rest(), count, dtype, context.promise)
-        return from_values(spread(values, present), kind, present)
-    if tag == Tag.NUMBERS and pa.types.is_decimal(kind):
-        return _decode_decimals(cursor, kind, count, present)
+        return kind.wrap_array(decode_column(cursor, kind.storage_type, rows, context))
+    present = _read_mask(cursor, rows) if first & MASKED else None
     if tag == Tag.TEXT and is_text(kind):
-        _check_text(cursor, cells := _decode_text(cursor, count, present, context.budget), kind)
+        check_texts(cursor, cells := read_texts(cursor, rows, present, context.budget), kind)
         return as_text(cells, kind)
-    if tag == Tag.DICTIONARY and is_text(kind):
-        return _decode_repeated_text(cursor, kind, count, present, context)
-    if tag in (Tag.DICTIONARY, Tag.CATEGORIES) and pa.types.is_dictionary(kind):
-        entries = _entries(cursor, tag, kind.value_type, context)
-        used = _indices(cursor, count, len(entries), kind.index_type)
-        indices = from_values(spread(used, present), None, present)
-        return pa.DictionaryArray.from_arrays(indices, entries, ordered=kind.ordered, safe=False)
     if tag == Tag.NEST and is_nest(kind):
-        return _decode_nest(cursor, kind, rows, count, present, context)
+        return _decode_nest(cursor, kind, rows, present, context)
     raise cursor.damaged(f"its kind does not suit a column of {kind}")
 
 
-def _chunk(payload: Bytes, count: int, dtype: DType, promise: Promise = LOSSLESS) -> Array:
-    values = unfilled(count, dtype)
-    decode_chunk(payload, values, promise)
+def decode_flat(cursor: Cursor, kind: pa.DataType, rows: int, context: Context) -> Flat:
+    """A payload that holds a number for each row, as far as those numbers."""
+    while is_extension(kind):
+        kind = kind.storage_type
+    first = _first_byte(cursor)
+    tag, present = first & ~MASKED, _read_mask(cursor, rows) if first & MASKED else None
+    if tag in (Tag.NUMBERS, Tag.LETTERS) and (dtype := _number_dtype(kind)) is not None:
+        if tag == Tag.LETTERS:
+            return Flat(_decode_letters(cursor, dtype, rows, present, context.guide), present)
+        values = decode_values(cursor.rest(), dtype, rows, present, context.promise, context.guide)
+        return Flat(values, present)
+    if tag == Tag.DICTIONARY and is_text(kind):
+        entries = _entries(cursor, tag, pa.large_binary(), context)
+        check_texts(cursor, entries, kind)
+    elif tag in (Tag.DICTIONARY, Tag.CATEGORIES) and pa.types.is_dictionary(kind):
+        entries = _entries(cursor, tag, kind.value_type, context)
+    else:
+        raise cursor.damaged(f"its kind does not suit a column of {kind}")
+    return Flat(_indices(cursor, len(entries), rows, present, context.guide), present, entries)
+
+
+def as_array(cursor: Cursor, flat: Flat, kind: pa.DataType, budget: Budget) -> pa.Array:
+    values, present, entries = flat
+    if entries is None and storage_dtype(kind) is not None:
+        return from_values(values, kind, present)
+    if is_extension(kind):
+        return kind.wrap_array(as_array(cursor, flat, kind.storage_type, budget))
+    if entries is None:
+        return _as_decimals(cursor, values, kind, present)
+    if is_text(kind):
+        return spelled(flat, kind, budget)
+    dtype = index_dtype(kind.index_type)
+    if len(entries) > (most := np.iinfo(dtype).max + 1) and not _native.are_below(values, most):
+        raise cursor.damaged("an index lies outside its dictionary")
+    return with_entries(from_values(values.astype(dtype, copy=False), None, present), entries, kind)
+
+
+def decode_entries(cursor: Cursor, kind: pa.DataType, context: Context) -> pa.Array:
+    """Only the dictionary of a column of categories."""
+    first = cursor.byte()
+    if first & ~MASKED not in (Tag.DICTIONARY, Tag.CATEGORIES):
+        raise cursor.damaged("it has no dictionary")
+    if first & MASKED:
+        cursor.sized()
+    return _entries(cursor, first & ~MASKED, kind.value_type, context)
+
+
+def _first_byte(cursor: Cursor) -> int:
+    if (first := cursor.byte()) & ~MASKED > Tag.LETTERS:
+        raise unknown("kind of payload", first & ~MASKED)
+    return first
+
+
+def _read_mask(cursor: Cursor, rows: int) -> Mask:
+    return ~decode_values(cursor.sized(), _BOOL, rows)
+
+
+def _number_dtype(kind: pa.DataType) -> DType | None:
+    dtype = storage_dtype(kind)
+    return _INT64 if dtype is None and pa.types.is_decimal(kind) else dtype
+
+
+def _decode_letters(
+    cursor: Cursor, dtype: DType, rows: int, present: Mask | None, guide: Guide
+) -> Array:
+    if not 0 < (size := cursor.varint()) <= rows:
+        raise cursor.damaged(f"it claims {size:,} letters for {rows:,} rows")
+    letters, values = decode_values(cursor.sized(), dtype, size), unfilled(rows, dtype)
+    _native.look_up(letters, _indices(cursor, size, rows, present, guide), values)
     return values
 
 
-def _decode_decimals(
-    cursor: Cursor, kind: pa.DataType, count: int, present: Mask | None
+def _indices(cursor: Cursor, size: int, rows: int, present: Mask | None, guide: Guide) -> Array:
+    """A null's is 0, which is outside only an empty dictionary."""
+    indices = decode_values(cursor.rest(), INDEX, rows, present, LOSSLESS, guide)
+    if not _native.are_below(indices if size else gathered(indices, present), size):
+        raise cursor.damaged("an index lies outside its dictionary")
+    return indices
+
+
+def _as_decimals(
+    cursor: Cursor, numbers: Array, kind: pa.DataType, present: Mask | None
 ) -> pa.Array:
-    numbers = spread(_chunk(cursor.rest(), count, _INT64), present)
     dtype, each = decimal_words(kind)
     words = np.stack([numbers, *[numbers >> 63] * (each - 1)], axis=1).astype(dtype, copy=False)
-    if (words[:, 0] != numbers).any():
+    if gathered(words[:, 0] != numbers, present).any():
         raise cursor.damaged(f"a number is too long for {kind}")
     return from_values(words, kind, present)
 
 
 def _decode_nest(
-    cursor: Cursor, kind: pa.DataType, rows: int, count: int, present: Mask | None, context: Context
+    cursor: Cursor, kind: pa.DataType, rows: int, present: Mask | None, context: Context
 ) -> pa.Array:
     lengths, inner = None, child_types(kind)
     cells = rows * kind.list_size if pa.types.is_fixed_size_list(kind) else rows
     if is_list(kind):
-        lengths = spread(_chunk(cursor.sized(), count, _INT64), present)
+        lengths = decode_values(cursor.sized(), _INT64, rows, present)
         if ((lengths < 0) | (lengths > _MOST_CELLS)).any():
             raise cursor.damaged("a list's length is out of range")
         cells = int(lengths.sum())
@@ -165,35 +184,9 @@ def _decode_run(cursor: Cursor, kind: pa.DataType, cells: int, context: Context)
             cells and not rows
         ):
             raise cursor.damaged("its pieces do not add up to its cells")
-        pieces.append(_decode(Cursor(cursor.sized(), cursor.place), kind, rows, context))
+        pieces.append(decode_column(Cursor(cursor.sized(), cursor.place), kind, rows, context))
         cells -= rows
     return concatenated(pieces)
-
-
-def _decode_text(cursor: Cursor, count: int, present: Mask | None, budget: Budget) -> pa.Array:
-    lengths = _chunk(cursor.sized(), count, _INT64)
-    text = read_blob(cursor, budget)
-    if ((lengths < 0) | (lengths > len(text))).any() or lengths.sum() != len(text):
-        raise cursor.damaged("its lengths do not add up to its text")
-    return from_offsets(np.concatenate([[0], np.cumsum(spread(lengths, present))]), text, present)
-
-
-def _check_text(cursor: Cursor, cells: pa.Array, kind: pa.DataType) -> None:
-    try:
-        if is_string(kind):
-            cells.cast(pa.large_string())
-    except pa.ArrowInvalid:
-        raise cursor.damaged(f"its text is not valid as {kind}") from None
-
-
-def _decode_repeated_text(
-    cursor: Cursor, kind: pa.DataType, count: int, present: Mask | None, context: Context
-) -> pa.Array:
-    entries = _entries(cursor, Tag.DICTIONARY, pa.large_binary(), context)
-    used = _indices(cursor, count, len(entries), pa.int32())
-    context.budget.spend(int(np.diff(offsets_of(entries)[0])[used].sum()))
-    _check_text(cursor, entries, kind)
-    return as_text(taken(entries, spread(used, present), present), kind)
 
 
 def _entries(cursor: Cursor, tag: int, kind: pa.DataType, context: Context) -> pa.Array:
@@ -201,9 +194,9 @@ def _entries(cursor: Cursor, tag: int, kind: pa.DataType, context: Context) -> p
         size = _check_size(cursor.varint(), "entries")
         context.budget.spend(size * row_bytes(kind))
         listed = Cursor(cursor.sized(), "its dictionary")
-        if listed.data and listed.data[0] & ~MASKED == Tag.DICTIONARY:
+        if listed.peek() & ~MASKED == Tag.DICTIONARY:
             raise listed.damaged("it has a dictionary of its own")
-        return _decode(listed, kind, size, context.inside())
+        return decode_column(listed, kind, size, context.inside())
     base, size = cursor.varint(), cursor.varint()
     context.budget.spend(size * row_bytes(kind))
     added = _decode_run(cursor, kind, size, context.inside())
@@ -216,13 +209,6 @@ def _entries(cursor: Cursor, tag: int, kind: pa.DataType, context: Context) -> p
         return earlier
     context.budget.spend(earlier.get_total_buffer_size())
     return concatenated([earlier, added])
-
-
-def _indices(cursor: Cursor, count: int, entries: int, kind: pa.DataType) -> Array:
-    used, dtype = _chunk(cursor.rest(), count, INDEX), index_dtype(kind)
-    if count and not 0 <= used.min() <= used.max() <= min(entries - 1, np.iinfo(dtype).max):
-        raise cursor.damaged("an index lies outside its dictionary")
-    return used.astype(dtype, copy=False)
 
 
 def _check_size(size: int, what: str) -> int:

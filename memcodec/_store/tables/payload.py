@@ -19,9 +19,17 @@ class Tag:
     NEST = 5
     CATEGORIES = 6
     REVISION = 7
+    RELATED = 8
+    LETTERS = 9
 
 
 MASKED = 0x80  # beside the tag, in the first byte
+# The first bytes of the payloads that hold a number for each row.
+FLAT = {
+    tag | mask
+    for tag in (Tag.NUMBERS, Tag.DICTIONARY, Tag.CATEGORIES, Tag.LETTERS)
+    for mask in (0, MASKED)
+}
 INDEX = np.dtype(np.int32)
 MAX_BASES = 32  # in the chain behind one dictionary
 

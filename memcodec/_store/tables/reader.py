@@ -11,7 +11,7 @@ from memcodec._base.errors import CorruptError, InputError
 from memcodec._base.limits import MAX_BYTES
 from memcodec._base.threads import ordered_map
 from memcodec._base.wire import Bytes
-from memcodec._container import TABLE, FileReader, Payloads, Source
+from memcodec._container import TABLE, FileReader, Source
 from memcodec._container.source import as_bytes
 from memcodec._store.reader import Columns, Reader
 from memcodec._store.tables.blob import Budget
@@ -19,6 +19,7 @@ from memcodec._store.tables.buffers import batch_of
 from memcodec._store.tables.cells import copied, taken
 from memcodec._store.tables.chunks import Chunks
 from memcodec._store.tables.description import Describe, read_description
+from memcodec._store.tables.group import Group
 from memcodec._store.tables.index import index_columns, with_rows
 from memcodec._store.tables.names import pick_columns
 from memcodec._store.tables.payload import row_bytes
@@ -67,6 +68,7 @@ class TableReader(Reader):
         self.description = self._chunks.description
         self.schema = self.description.schema
         self._kept: dict[int, tuple[int, pa.Array]] = {}  # each column's last chunk read in part
+        self._latest: Group | None = None
         self.shape = (file.rows, len(self.schema))
 
     @cached_property
@@ -110,6 +112,7 @@ class TableReader(Reader):
 
     def close(self) -> None:
         self._kept.clear()
+        self._latest = None
         super().close()
 
     def span(self, rows: slice | None) -> range:
@@ -126,13 +129,28 @@ class TableReader(Reader):
         return with_rows(schema, span, self.file.rows)
 
     def chunk(self, number: int, column: int) -> pa.Array:
-        return self._chunks.decode(self.file.payloads(number), column, Budget(self._max_bytes))
+        """Calls for the same group share the columns that others are coded from."""
+        return self._latest_group(number).cells(column, Budget(self._max_bytes))
+
+    def references(self, number: int, column: int) -> list[int]:
+        """The columns that an intact chunk is coded from."""
+        return self._latest_group(number).references(column)
+
+    def name_of(self, column: int) -> str:
+        """Of any column of the container, which may have more than the table."""
+        return self._chunks.name_of(column)
+
+    def _latest_group(self, number: int) -> Group:
+        group = self._latest
+        if group is None or group.number != number:
+            group = self._latest = Group(self._chunks, number)
+        return group
 
     def group(self, number: int, picked: Sequence[int]) -> list[pa.Array]:
         """These columns of one whole group, decoded by the calling thread."""
-        payloads = self.file.payloads(number, picked)
-        budget = self._budget(picked, self.file.groups[number].rows)
-        return [self._chunks.decode(payloads, column, budget) for column in picked]
+        group = Group(self._chunks, number, picked)
+        budget = self._budget(picked, group.rows)
+        return [group.cells(column, budget) for column in picked]
 
     def _budget(self, picked: Sequence[int], rows: int) -> Budget:
         budget = Budget(self._max_bytes)
@@ -144,11 +162,11 @@ class TableReader(Reader):
     ) -> Iterator[pa.RecordBatch]:
         cuts = self._cuts(span)
 
-        def tasks() -> Iterator[tuple[Payloads, int, range, Budget]]:
+        def tasks() -> Iterator[tuple[Group, int, range, Budget]]:
             for number, rows in cuts:
                 budget = whole or self._budget(picked, len(rows))
-                payloads = self.file.payloads(number, picked)
-                yield from ((payloads, column, rows, budget) for column in picked)
+                group = Group(self._chunks, number, picked)
+                yield from ((group, column, rows, budget) for column in picked)
 
         arrays = ordered_map(lambda task: self._cells(*task), tasks(), self._threads)
         for _, rows in cuts:
@@ -168,17 +186,16 @@ class TableReader(Reader):
             span = span[len(inside) :]
         return cuts
 
-    def _cells(self, payloads: Payloads, column: int, rows: range, budget: Budget) -> pa.Array:
-        number = payloads.number
-        length = self.file.groups[number].rows
+    def _cells(self, group: Group, column: int, rows: range, budget: Budget) -> pa.Array:
+        number, length = group.number, group.rows
         if rows == range(length):
-            return self._chunks.decode(payloads, column, budget)
+            return group.cells(column, budget)
         kept, array = self._kept.get(column, (None, None))
         if array is None or kept != number:
             # For wide cells, the limit on a chunk's rows is no limit on its bytes.
             if (width := self._width(column)) > _WIDEST_FLAT:
                 budget.spend((length - len(rows)) * width)
-            array = self._chunks.decode(payloads, column, budget)
+            array = group.cells(column, budget)
             self._kept[column] = number, array
         if rows.step != 1 and len(rows) > 1:
             return copied(taken(array, np.arange(rows.start, rows.stop, rows.step)))

@@ -2,7 +2,7 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO, NamedTuple
 
 import pyarrow as pa
@@ -14,11 +14,12 @@ from memcodec._container import TABLE, FileWriter
 from memcodec._promise import Bound, Options, check_options
 from memcodec._store.tables.categories import Base, Dictionaries, Lineage
 from memcodec._store.tables.description import Description
-from memcodec._store.tables.encoding import encode_column
+from memcodec._store.tables.encoding import Coded, encode_column
 from memcodec._store.tables.groups import Grouper, Rows
 from memcodec._store.tables.nests import holds
 from memcodec._store.tables.payload import Tag
 from memcodec._store.tables.promises import column_promises
+from memcodec._store.tables.search import related
 from memcodec._store.tables.sources import as_batches, length_of
 
 _FAULTS = (InputError, pa.ArrowInvalid, pa.ArrowIndexError, pa.ArrowNotImplementedError)
@@ -154,14 +155,19 @@ class TableWriter:
             for group in groups:
                 self.file.write_group(group.length, [])
             return
+        for rows, payloads in related(self._coded_alone(groups), len(self.sizes), self._options):
+            for column, payload in enumerate(payloads):
+                self.sizes[column] += len(payload)
+            self.file.write_group(rows, payloads)
+
+    def _coded_alone(self, groups: Iterable[Rows]) -> Iterator[tuple[int, list[Coded]]]:
         chunks = (chunk for group in groups for chunk in self._chunks(group))
-        payloads: list[bytes] = []
-        for rows, payload in ordered_map(self._encode, chunks, self._options.threads):
-            self.sizes[len(payloads)] += len(payload)
-            payloads.append(payload)
-            if len(payloads) == len(self.sizes):
-                self.file.write_group(rows, payloads)
-                payloads = []
+        columns: list[Coded] = []
+        for rows, coded in ordered_map(self._encode, chunks, self._options.threads):
+            columns.append(coded)
+            if len(columns) == len(self.sizes):
+                yield rows, columns
+                columns = []
 
     def _adopted(self, rows: Rows) -> Rows:
         for column, dictionaries in self._dictionaries.items():
@@ -182,7 +188,7 @@ class TableWriter:
         self._rows += group.length
         return [Chunk(n, cells, bases.get(n)) for n, cells in enumerate(group.columns)]
 
-    def _encode(self, chunk: Chunk) -> tuple[int, bytes]:
+    def _encode(self, chunk: Chunk) -> tuple[int, Coded]:
         column, cells, base = chunk
         try:
             return len(cells), encode_column(cells, self._column_options[column], base)

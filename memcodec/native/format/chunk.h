@@ -60,7 +60,7 @@ static void read_chunk(reader *source, mc_decoding *job) {
 
     uint8_t *mark = source->arena->next;
     job->main_note = source->streams;
-    require(source, !job->integers || job->integer_count == items.n);
+    require(source, !job->integers || (job->integer_count == items.n && !job->centres));
     if (job->integers) restore((ints){(void *)job->integers, items.n, true}, &map, items);
     else if (items.n && job->centres)
         read_about_centres(source, job, &map, flags & CHUNK_WIDE, &runs, items);

@@ -32,3 +32,4 @@ int mc_to_promise(PyObject *pair, void *promise);
     { #name, name, METH_VARARGS, NULL }
 
 extern PyMethodDef mc_array_methods[], mc_chunk_methods[], mc_container_methods[];
+extern PyMethodDef mc_cell_methods[], mc_relation_methods[];

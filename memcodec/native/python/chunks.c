@@ -70,7 +70,7 @@ static bool count_items(const Py_buffer *buffer, size_t item_size, size_t *count
 /* Whether they are absent, or one for each of these values. */
 static bool suit(const Py_buffer *centres, const Py_buffer *values, const mc_grid *grid) {
     size_t count;
-    if (!centres->obj) return true;
+    if (!centres->buf) return true;
     if (!count_items(centres, 8, &count)) return false;
     if (count == (size_t)values->len / mc_type_size(grid->type) && grid->type != MEMCODEC_FLOAT16)
         return true;
@@ -102,7 +102,7 @@ static PyObject *encode(PyObject *module, PyObject *args) {
     Py_buffer values, keep, centres = {0};
     int level;
     Py_ssize_t row, plane;
-    if (!PyArg_ParseTuple(args, "y*O&y*i(nn)|y*", &values, to_grid, &job.grid, &keep, &level, &row,
+    if (!PyArg_ParseTuple(args, "y*O&y*i(nn)|z*", &values, to_grid, &job.grid, &keep, &level, &row,
                           &plane, &centres))
         return NULL;
     job.level = level == MEMCODEC_FAST || level == MEMCODEC_BEST ? level : MEMCODEC_DEFAULT;
@@ -133,7 +133,7 @@ static PyObject *split(PyObject *module, PyObject *args) {
 
 static PyObject *run_decoder(PyObject *module, PyObject *args, mc_decoding *job) {
     Py_buffer payload, out, integers = {0}, centres = {0};
-    if (!PyArg_ParseTuple(args, "y*w*O&|z*y*", &payload, &out, to_grid, &job->grid, &integers,
+    if (!PyArg_ParseTuple(args, "y*w*O&|z*z*", &payload, &out, to_grid, &job->grid, &integers,
                           &centres))
         return NULL;
     static const int64_t none[1];
@@ -144,8 +144,8 @@ static PyObject *run_decoder(PyObject *module, PyObject *args, mc_decoding *job)
     mc_floats found;
     memcodec *coder;
     if (count_items(&out, mc_type_size(job->grid.type), &job->count) &&
-        suit(&centres, &out, &job->grid) &&
-        count_items(&integers, 8, &job->integer_count) && (coder = mc_borrow(module, &found))) {
+        suit(&centres, &out, &job->grid) && count_items(&integers, 8, &job->integer_count) &&
+        (coder = mc_borrow(module, &found))) {
         Py_BEGIN_ALLOW_THREADS
         mc_decode_chunk(coder, job);
         Py_END_ALLOW_THREADS

@@ -2,6 +2,7 @@
 #include "python/calls.h"
 
 #include "file/cut.h"
+#include "table/search.h"
 
 typedef struct {
     PyObject *errors; /* the module memcodec._base.errors */
@@ -99,6 +100,7 @@ static int add_constants(PyObject *module) {
     return NUMBER(VERSION) || NUMBER(ARRAY) || NUMBER(TABLE) || NUMBER(PLAIN_CHUNK) ||
            NUMBER(HEADER_START) || NUMBER(FRAME_START) || NUMBER(INDEX_END) ||
            NUMBER(MAX_COLUMNS) || NUMBER(MAX_VALUES) || NUMBER(CHUNK_VALUES) ||
+           NUMBER(MAX_TERMS) || NUMBER(MOST_COLUMNS) || NUMBER(TEXT_SLACK) ||
            add(module, "MARKER", PyBytes_FromString(MC_MARKER)) ||
            add(module, "KERNELS", PyUnicode_FromString(mc_chosen_kernels()->name)) ||
            add(module, "LEVELS", tuple_of(levels, MEMCODEC_BEST + 1)) ||
@@ -112,6 +114,8 @@ static int set_up(PyObject *module) {
     bool failed = !(s->errors = PyImport_ImportModule("memcodec._base.errors")) ||
                   add_constants(module) || PyModule_AddFunctions(module, mc_array_methods) ||
                   PyModule_AddFunctions(module, mc_chunk_methods) ||
+                  PyModule_AddFunctions(module, mc_cell_methods) ||
+                  PyModule_AddFunctions(module, mc_relation_methods) ||
                   PyModule_AddFunctions(module, mc_container_methods);
     return failed ? -1 : 0;
 }
