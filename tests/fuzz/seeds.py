@@ -39,12 +39,13 @@ def materials():
 
 def files():
     for path in sorted(GOLDEN.glob("*/*.memc")):
-        if path.parent.name != "tables" and len(data := path.read_bytes()) < 4000:
-            yield b"F" + data
+        if path.parent.name != "tables":
+            yield path.stem, b"F" + path.read_bytes()
 
 
 if __name__ == "__main__":
-    for name, inputs in {"decode": chunks(), "encode": materials(), "files": files()}.items():
-        (folder := Path(sys.argv[1], name)).mkdir(parents=True, exist_ok=True)
-        for number, data in enumerate(inputs):
-            (folder / f"seed-{number}").write_bytes(data)
+    kinds = {"decode": enumerate(chunks()), "encode": enumerate(materials()), "files": files()}
+    for kind, inputs in kinds.items():
+        (folder := Path(sys.argv[1], kind)).mkdir(parents=True, exist_ok=True)
+        for name, data in inputs:
+            (folder / f"seed-{name}").write_bytes(data)

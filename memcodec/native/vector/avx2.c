@@ -6,10 +6,13 @@
 
 #include "base/system.h"
 
-#ifdef __clang__
+#if __clang_major__ >= 14 /* which names the checksum's instruction apart */
+#pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,crc32,fma,lzcnt,popcnt"))), \
+                             apply_to = function)
+#elif defined(__clang__)
 #pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,fma,lzcnt,popcnt"))), \
                              apply_to = function)
-#else
+#elif defined(__GNUC__)
 #pragma GCC target("avx2,bmi,bmi2,fma,lzcnt,popcnt")
 #endif
 

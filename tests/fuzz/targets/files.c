@@ -3,7 +3,7 @@
 #include "file/container.h"
 #include "targets.h"
 
-enum { MOST_BYTES = 1 << 16 };
+enum { MOST_BYTES = 1 << 19 }; /* enough for every golden array */
 
 static uint32_t seal(uint8_t *part, size_t size, uint32_t seed) {
     uint32_t checksum = mc_plain.crc32c(part, size - 4, seed);
