@@ -1,4 +1,4 @@
-"""Turns folders of .npy and CSV files into benchmark cases."""
+"""Turns folders of .npy, CSV and Parquet files into benchmark cases: one for each column."""
 
 import csv
 import math
@@ -9,17 +9,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
+import pyarrow.parquet
 from numpy.typing import NDArray
 
 from memcodec.theory import own_accuracy
 
 FINEST = 1e-6
+DIGITS = 3
 
 
 class Case(NamedTuple):
+    """With neither an accuracy nor digits it is lossless."""
+
     name: str
     values: NDArray[Any]
-    accuracy: float | None  # None for lossless
+    accuracy: float | None = None
+    digits: int | None = None
 
     def __str__(self) -> str:
         return self.name if self.accuracy is None else f"{self.name} at {self.accuracy:g}"
@@ -28,45 +33,45 @@ class Case(NamedTuple):
 class Cases(NamedTuple):
     columns: list[Case]
     lossless: list[Case]
-    grids: list[Case]
+    precise: list[Case]  # the lossless columns again that use all of their floats' digits
+    digits: list[Case]
 
 
 def load(folders: list[Path], most_values: int | None = None) -> Cases:
-    """A folder's cases.tsv, with the fields `column` and `accuracy`, overrides the accuracies."""
-    cases = Cases([], [], [])
+    """A folder's cases.tsv, if it has `column` and `accuracy`, overrides the accuracies."""
+    cases = Cases([], [], [], [])
     for folder in folders:
         listed = listed_accuracies(folder / "cases.tsv")
-        for name, values in arrays(folder):
-            if values.ndim > 1:
-                if np.isfinite(values).all():
-                    accuracies = listed.get(name) or grid_accuracies(values)
-                    cases.grids.extend(Case(name, values, h) for h in accuracies)
-                continue
+        for name, column in columns(folder):
+            values = column if column.dtype == np.float32 else column.astype(np.float64)
             values = values[np.isfinite(values)][:most_values]  # several peers cannot hold NaN
             if values.size:
                 accuracies = listed.get(name) or column_accuracies(values)
                 cases.columns.extend(Case(name, values, h) for h in accuracies)
-                cases.lossless.append(Case(name, values, None))
+                cases.lossless.append(Case(name, values))
+                cases.precise.extend([Case(name, values)] * has_full_precision(values))
+                cases.digits.append(Case(name, values, digits=DIGITS))
     return cases
 
 
-def arrays(folder: Path) -> Iterator[tuple[str, NDArray[Any]]]:
+def columns(folder: Path) -> Iterator[tuple[str, NDArray[Any]]]:
     for path in sorted(folder.glob("*.npy")):
-        values = np.load(path)
-        kept = values.dtype in (np.float32, np.float64)
-        yield path.stem, np.ascontiguousarray(values, values.dtype if kept else np.float64)
-    for path in sorted(folder.glob("*.csv")):
-        table = pyarrow.csv.read_csv(path)
-        for name, column in zip(table.column_names, table.columns, strict=True):
-            if pa.types.is_floating(column.type):
-                yield f"{path.stem} {name}", column.to_numpy()
+        if (values := np.load(path)).ndim == 1:
+            yield path.stem, values
+    for pattern, read in ("*.csv", pyarrow.csv.read_csv), ("*.parquet", pyarrow.parquet.read_table):
+        for path in sorted(folder.glob(pattern)):
+            table = read(path)
+            for name, column in zip(table.column_names, table.columns, strict=True):
+                if pa.types.is_floating(column.type) or pa.types.is_integer(column.type):
+                    yield f"{path.stem} {name}", column.to_numpy()
 
 
 def listed_accuracies(path: Path) -> dict[str, list[float]]:
     listed: dict[str, list[float]] = {}
     if path.exists():
         for row in csv.DictReader(path.read_text().splitlines(), delimiter="\t"):
-            listed.setdefault(row["column"], []).append(float(row["accuracy"]))
+            if "accuracy" in row:
+                listed.setdefault(row["column"], []).append(float(row["accuracy"]))
     return listed
 
 
@@ -78,8 +83,8 @@ def column_accuracies(values: NDArray[Any]) -> list[float]:
     return [own, coarse] if coarse > own else [own]
 
 
-def grid_accuracies(values: NDArray[Any]) -> list[float]:
-    """The powers of ten from 1/2000 to 1/10 of its deviation, down to its own decimals."""
-    deviation, own = float(values.std(dtype=np.float64)), own_accuracy(values)
-    powers = (float(f"1e{power}") for power in range(-40, 40))
-    return [h for h in powers if max(own, deviation / 2000) <= h <= deviation / 10] or [own]
+def has_full_precision(values: NDArray[Any]) -> bool:
+    """Whether most values are distinct, and most need every digit that their type is sure of."""
+    some, digits = values[:: len(values) // 100 + 1], np.finfo(values.dtype).precision
+    shortened = np.array([f"{x:.{digits - 2}e}" for x in some]).astype(values.dtype)
+    return bool(np.mean(shortened != some) > 0.5 and len(np.unique(values)) > len(values) / 2)

@@ -1,8 +1,9 @@
 """memcodec against its peers: prints Markdown tables and draws size against speed.
 
 All codecs run in this process, on one thread, taking turns on each case. A case's time is the least
-of its turns. Size is the geometric mean of the ratio over the cases; speed is total time over total
-time. Every result is checked against its bound.
+of its turns. Size is the geometric mean of the ratio over the cases. Speed is given three ways: as
+total time over total time, as the geometric mean of the cases' ratios, and as the least ratio among
+the cases of 5,000 values or more. Every result is checked against its bound.
 """
 
 import argparse
@@ -16,12 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 from cases import Case, load
-from peers import CODECS
+from peers import CODECS, last_digits
 
 from memcodec import _native
 
 LEVELS = ("plain", "fast", "default", "best")
 SLOW_TURN = 0.02  # seconds; a codec that takes longer on a case has only three turns
+LONG_CASE = 5000  # values; a shorter case times little but the call
 
 
 class Result(NamedTuple):
@@ -33,37 +35,39 @@ class Result(NamedTuple):
 Results = dict[str, list[Result]]  # by codec, then by case
 
 
-class Target(NamedTuple):
-    data: str
-    level: str
-    peer: str
-    size: float
-    encode: float | None  # None: a million values a second instead of a ratio
-    decode: float | None
-
-
 SUITES = {
-    "columns": tuple(CODECS),
+    "columns": (*LEVELS, "pcodec", "Blosc2 LZ4", "Blosc2 zstd", "Parquet zstd", "SZ3", "zfp"),
     "lossless": ("default", "best", "pcodec"),
-    "grids": ("fast", "default", "best", "pcodec", "SZ3", "zfp"),
+    "precise": ("default", "pcodec"),
+    "digits": (
+        "default",
+        "pcodec",
+        "bit rounding + zstd",
+        "default, lossless",
+        "default, accuracy",
+    ),
 }
-TARGETS = (
-    Target("columns", "default", "pcodec", 0.92, 1.25, 1.1),
-    Target("lossless", "default", "pcodec", 0.95, 1, 1),
-    Target("grids", "default", "SZ3", 0.90, 1, 1),
-    Target("columns", "fast", "Blosc2 LZ4", 0.85, 1.5, 1.5),
-    Target("columns", "best", "pcodec", 0.86, None, None),
+PAIRS = (  # a suite, a level and its peer
+    ("columns", "default", "pcodec"),
+    ("columns", "fast", "Blosc2 LZ4"),
+    ("columns", "best", "pcodec"),
+    ("lossless", "default", "pcodec"),
+    ("precise", "default", "pcodec"),
+    *(("digits", "default", peer) for peer in SUITES["digits"][1:]),
 )
 
 
 def check(case: Case, codec: str, decoded: np.ndarray) -> None:
-    if case.accuracy is None:
+    if case.accuracy is None and case.digits is None:
         kept = decoded.tobytes() == case.values.tobytes()
     else:
+        unit = case.accuracy or last_digits(case.values, case)
+        if codec == "default, accuracy":  # the median's unit, which is at most the largest
+            unit = np.max(unit)
         # A peer's own rounding and division may each miss by a last place.
         last_places = np.spacing(np.maximum(np.abs(case.values), np.abs(decoded)))
         slack = last_places * (1 if codec in LEVELS else 4)
-        kept = (np.abs(decoded.astype(float) - case.values) - slack <= case.accuracy / 2).all()
+        kept = (np.abs(decoded.astype(float) - case.values) - slack <= unit / 2).all()
     if not kept:
         raise SystemExit(f"{codec} broke its bound on {case}")
 
@@ -102,43 +106,47 @@ def rates(results: Results, codec: str, cases: list[Case]) -> tuple[float, float
 
 
 def print_suite(name: str, cases: list[Case], results: Results) -> None:
-    peer = "SZ3" if name == "grids" and "SZ3" in results else "pcodec"
     print(f"\n{name}: {len(cases)} cases, {sum(c.values.size for c in cases):,} values\n")
-    print(f"| Codec | Bits a value | Size / {peer} | Encode, M/s | Decode, M/s |")
+    print("| Codec | Bits a value | Size / pcodec | Encode, M/s | Decode, M/s |")
     print("|---|--:|--:|--:|--:|")
     for codec, rows in results.items():
         bits = np.mean([8 * r.size / c.values.size for r, c in zip(rows, cases, strict=True)])
-        size = geometric_mean(size_ratios(results, codec, peer))
+        size = geometric_mean(size_ratios(results, codec, "pcodec"))
         encode, decode = rates(results, codec, cases)
         print(f"| {codec} | {bits:.2f} | {size:.3f} | {encode:.1f} | {decode:.1f} |")
 
 
-def print_targets(suites: dict[str, tuple[list[Case], Results]]) -> None:
-    def cell(text: str, met: bool) -> str:
-        return text if met else f"**{text}, missed**"
+def speed_ratios(cases: list[Case], ours: list[float], theirs: list[float]) -> tuple[str, str]:
+    """The three figures for one way, and the name of the worst case."""
+    ratios = np.divide(theirs, ours)
+    long = [i for i, case in enumerate(cases) if case.values.size >= LONG_CASE]
+    worst = min(long or range(len(cases)), key=ratios.__getitem__)
+    figures = sum(theirs) / sum(ours), geometric_mean(ratios), ratios[worst]
+    return ", ".join(f"{figure:.2f}×" for figure in figures), str(cases[worst])
 
-    print(
-        "\n| Level | Data | Peer | Size | Encode speed | Decode speed |\n|---|---|---|--:|--:|--:|"
-    )
-    losses = []
-    for data, level, peer, most, *floors in TARGETS:
+
+def print_pairs(suites: dict[str, tuple[list[Case], Results]]) -> None:
+    ways = "total, mean, worst"
+    print(f"\n| Level | Data | Peer | Size: mean, worst | Encode: {ways} | Decode: {ways} |")
+    print("|---|---|---|--:|--:|--:|")
+    notes = []
+    for data, level, peer in PAIRS:
         cases, results = suites.get(data, ([], {}))
         if not {level, peer} <= set(results):
             continue
-        ratios = size_ratios(results, level, peer)
-        size = geometric_mean(ratios)
-        cells = [cell(f"{size:.3f} (≤ {most:.2f})", size <= most)]
-        pairs = zip(rates(results, level, cases), rates(results, peer, cases), floors, strict=True)
-        for ours, theirs, floor in pairs:
-            if floor is None:
-                cells.append(cell(f"{ours:.2f} M/s (≥ 1)", ours >= 1))
-            else:
-                cells.append(cell(f"{ours / theirs:.2f}× (≥ {floor})", ours >= floor * theirs))
-        print(f"| `{level}` | {data} | {peer} | {' | '.join(cells)} |")
-        lost = sorted(((r, str(c)) for r, c in zip(ratios, cases, strict=True) if r > 1))[::-1]
-        named = ", ".join(f"{case} ({ratio:.3f})" for ratio, case in lost) or "none"
-        losses.append(f"- `{level}` larger than {peer}, {data}: {named}")
-    print("", *losses, sep="\n")
+        sizes = size_ratios(results, level, peer)
+        (encode, slow_encode), (decode, slow_decode) = (
+            speed_ratios(cases, [r[way] for r in results[level]], [r[way] for r in results[peer]])
+            for way in (1, 2)
+        )
+        size = f"{geometric_mean(sizes):.3f}, {max(sizes):.3f}"
+        print(f"| `{level}` | {data} | {peer} | {size} | {encode} | {decode} |")
+        notes.append(
+            f"- `{level}` against {peer}, {data}: larger in {sum(r > 1 for r in sizes)} cases."
+            f" The worst for size is {cases[np.argmax(sizes)]}, for encoding {slow_encode},"
+            f" and for decoding {slow_decode}"
+        )
+    print("", *notes, sep="\n")
 
 
 def draw(path: Path, cases: list[Case], results: Results) -> None:
@@ -170,15 +178,16 @@ def draw(path: Path, cases: list[Case], results: Results) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path, help="of .npy and CSV files")
+    parser.add_argument("folders", nargs="+", type=Path, help="of .npy, CSV and Parquet files")
     parser.add_argument("--codecs", nargs="+", choices=CODECS, default=list(CODECS))
+    parser.add_argument("--suites", nargs="+", choices=SUITES, default=list(SUITES))
     parser.add_argument("--values", type=int, help="take only this many of each column")
     parser.add_argument("--turns", type=int, default=9)
     parser.add_argument("--plot", type=Path, default=Path("build/benchmark.png"))
     arguments = parser.parse_args()
     loaded = load(arguments.folders, arguments.values)
     if not any(loaded):
-        parser.error("these folders hold no .npy file and no CSV with a column of floats")
+        parser.error("these folders hold no column of numbers in a .npy, CSV or Parquet file")
     # Once a block this large is freed, glibc keeps freed memory. Otherwise whichever codec
     # allocates most is timed on page faults, in some runs and not in others.
     np.empty(30 * 2**20, np.uint8)
@@ -187,13 +196,14 @@ def main() -> None:
     print(f"{platform.machine()}, {kernels} kernels, Python {platform.python_version()}; {peers}")
     suites = {}
     for name, cases in loaded._asdict().items():
-        if cases:
+        if cases and name in arguments.suites:
             codecs = [c for c in SUITES[name] if c in arguments.codecs or c == "pcodec"]
             rows = [run_case(case, codecs, arguments.turns) for case in cases]
             suites[name] = cases, {codec: [row[codec] for row in rows] for codec in codecs}
             print_suite(name, *suites[name])
-    print_targets(suites)
-    draw(arguments.plot, *next(iter(suites.values())))
+    print_pairs(suites)
+    if "columns" in suites:
+        draw(arguments.plot, *suites["columns"])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """Each codec as a pair of functions, from floats to bytes and back, on one thread.
 
 A peer for integers is given rint(x / h), and its time includes that and the division back. It is
-told the narrowest type that fits for free. A peer for floats is given the bound h / 2.
+told the narrowest type that fits for free. A peer for floats is given the bound h / 2. For
+significant digits pcodec is given the rounded floats, and is not timed on the rounding.
 """
 
 import io
@@ -28,7 +29,26 @@ class Coder(NamedTuple):
 
 
 def ours(case: Case, level: str) -> Coder:
-    return Coder(partial(memcodec.encode, accuracy=case.accuracy, level=level), memcodec.decode)
+    promise = {"accuracy": case.accuracy, "significant_digits": case.digits}
+    return Coder(partial(memcodec.encode, level=level, **promise), memcodec.decode)
+
+
+def ours_lossless(case: Case) -> Coder:
+    return ours(Case(case.name, case.values), "default")
+
+
+def ours_with_accuracy(case: Case) -> Coder:
+    """With the accuracy that the case's digits give its median magnitude."""
+    sizes = np.abs(case.values[case.values != 0])
+    unit = float(last_digits(np.median(sizes, keepdims=True), case)[0]) if sizes.size else 1
+    return ours(Case(case.name, case.values, float(f"{unit:.0e}")), "default")
+
+
+def last_digits(values: NDArray[Any], case: Case) -> NDArray[Any]:
+    """The unit of each value's last significant digit."""
+    assert case.digits is not None
+    sizes = np.where(values == 0, 1, np.abs(values))
+    return 10.0 ** (np.floor(np.log10(sizes, dtype=np.float64)) + 1 - case.digits)
 
 
 def rounded(case: Case, types: str, coder: Callable[[np.dtype[Any]], Coder]) -> Coder:
@@ -57,7 +77,29 @@ def with_pcodec(case: Case) -> Coder:
         lambda values: pcodec.standalone.simple_compress(values, config),
         pcodec.standalone.simple_decompress,
     )
+    if case.digits:
+        short = np.array([f"{x:.{case.digits - 1}e}" for x in case.values]).astype(
+            case.values.dtype
+        )
+        return Coder(lambda _: coder.encode(short), coder.decode)
     return coder if case.accuracy is None else rounded(case, "i4 i8", lambda _: coder)
+
+
+def with_bit_rounding(case: Case) -> Coder:
+    """netCDF-C's way: round each value to the greatest power of two within its last digit, which
+    is called granular bit rounding; shuffle the bytes; zstd."""
+    zstd, dtype, size = pa.Codec("zstd", 3), case.values.dtype, case.values.nbytes
+
+    def encode(values: NDArray[Any]) -> Any:
+        steps = np.exp2(np.floor(np.log2(last_digits(values, case))))
+        short = np.copysign(np.floor(np.abs(values) / steps + 0.5) * steps, values).astype(dtype)
+        return zstd.compress(short.view(np.uint8).reshape(-1, dtype.itemsize).T.tobytes())
+
+    def decode(data: Any) -> NDArray[Any]:
+        shuffled = np.frombuffer(zstd.decompress(data, size), np.uint8)
+        return shuffled.reshape(dtype.itemsize, -1).T.copy().view(dtype).reshape(-1)
+
+    return Coder(encode, decode)
 
 
 def with_blosc2(case: Case, codec: blosc2.Codec) -> Coder:
@@ -108,4 +150,7 @@ CODECS: dict[str, Callable[[Case], Coder]] = {
     "Parquet zstd": with_parquet,
     "SZ3": with_sz3,
     "zfp": with_zfp,
+    "bit rounding + zstd": with_bit_rounding,
+    "default, lossless": ours_lossless,
+    "default, accuracy": ours_with_accuracy,
 }

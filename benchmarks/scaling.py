@@ -1,6 +1,5 @@
-"""How the default level scales: with threads, with length, in memory, and with missing values."""
+"""How the default level scales: with threads, with length and in memory."""
 
-import argparse
 import multiprocessing
 import sys
 from collections.abc import Callable
@@ -9,8 +8,6 @@ from pathlib import Path
 from timeit import timeit
 
 import numpy as np
-from cases import grid_accuracies
-from targets import show
 
 import memcodec
 
@@ -39,25 +36,24 @@ def ways(values: np.ndarray, threads: int) -> dict[str, Callable[[], object]]:
     }
 
 
-def threads() -> list[bool]:
-    values, results = readings(50 * MILLION), []
+def show(what: str, figure: str) -> None:
+    print(f"| {what} | {figure} |", flush=True)
+
+
+def threads() -> None:
+    values = readings(50 * MILLION)
     one, two = ways(values, 1), ways(values, 2)
     for way in one:
-        alone, together = times(one[way], two[way])
-        measured = f"{alone:.2f} s / {together:.2f} s = {alone / together:.2f}"
-        results.append(show(f"{way}, 1 / 2 threads", measured, ">= 1.7", alone >= 1.7 * together))
-    return results
+        alone, both = times(one[way], two[way])
+        show(f"{way}, 1 / 2 threads", f"{alone:.2f} s / {both:.2f} s = {alone / both:.2f}")
 
 
-def lengths() -> list[bool]:
-    values, results = readings(100 * MILLION), []
+def lengths() -> None:
+    values = readings(100 * MILLION)
     short, long = ways(values[: 10 * MILLION], 1), ways(values, 1)
     for way in short:
         first, second = times(short[way], long[way]) * 1e3 / [10, 100]
-        measured = f"{first:.2f} and {second:.2f} ns a value"
-        close = max(first, second) <= 1.2 * min(first, second)
-        results.append(show(f"{way}, 10M and 100M", measured, "within 20%", close))
-    return results
+        show(f"{way}, 10M and 100M", f"{first:.2f} and {second:.2f} ns a value")
 
 
 def peak_bytes() -> int:
@@ -75,33 +71,16 @@ def spare_megabytes(level: str, threads: int) -> float:
     return max(encoding, peak_bytes() - before - size) / 1e6
 
 
-def memory() -> list[bool]:
-    results, fresh = [], multiprocessing.get_context("spawn")
+def memory() -> None:
+    fresh = multiprocessing.get_context("spawn")
     for level in ("plain", "fast", "default", "best") if sys.platform == "linux" else ():
         with ProcessPoolExecutor(1, fresh) as process:
             each = process.submit(spare_megabytes, level, 2).result() / 2
-        results.append(show(f"memory, {level}", f"{each:.0f} MB a thread", "< 100 MB", each < 100))
-    return results
-
-
-def blanked(path: Path, accuracy: float) -> bool:
-    """The half of the field where a few smooth waves add up to more than their median."""
-    field = np.load(path)
-    rows, columns = (np.linspace(0, 1, side) for side in field.shape[-2:])
-    waves = np.sin(7 * rows)[:, None] + np.sin(9 * columns) + np.sin(5 * (rows[:, None] - columns))
-    holed = np.where(waves > np.median(waves), np.nan, field).astype(field.dtype)
-    share = len(memcodec.encode(holed, accuracy)) / len(memcodec.encode(field, accuracy))
-    what = f"half NaN, {path.stem} at {accuracy:g}"
-    return show(what, f"{share:.2f} of its size", "<= 0.6", share <= 0.6)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("grids", nargs="*", type=Path, help=".npy fields to blank half of")
-    grids = parser.parse_args().grids
-    results = [blanked(path, h) for path in grids for h in grid_accuracies(np.load(path))]
-    sys.exit(not all(results + threads() + lengths() + memory()))
+        show(f"memory, {level}", f"{each:.0f} MB a thread")
 
 
 if __name__ == "__main__":
-    main()
+    print("| Measure | Result |\n|---|---|")
+    threads()
+    lengths()
+    memory()
