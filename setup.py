@@ -1,5 +1,6 @@
-"""Builds the C library into the Python module. Everything else is in pyproject.toml."""
+"""Builds the C library into the Python module and the HDF5 filter. See also pyproject.toml."""
 
+import os
 import sysconfig
 from pathlib import Path
 
@@ -14,6 +15,26 @@ def sources(*folders):
     return sorted(path.as_posix() for name in folders for path in (NATIVE / name).glob("*.c"))
 
 
+LIBRARY = sources("base", "file", "library", "vector")
+HEADERS = sorted(path.as_posix() for path in NATIVE.rglob("*.h"))
+MODULE = Extension(
+    "memcodec._native",
+    sources=LIBRARY + sources("table", "python"),
+    include_dirs=[NATIVE.as_posix()],
+    depends=HEADERS,
+    define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
+    py_limited_api=STABLE_ABI,
+)
+# No Python module: HDF5 loads it, and tries every lib*.so in its folder.
+FILTER = Extension(
+    "memcodec.hdf5.plugin.libh5memcodec",
+    sources=sources("hdf5"),
+    include_dirs=[NATIVE.as_posix()],
+    depends=HEADERS + LIBRARY,
+    libraries=["dl"],
+)
+
+
 class Build(build_ext):
     def build_extensions(self):
         # No contraction into fused multiply-adds: every build must round alike.
@@ -21,22 +42,25 @@ class Build(build_ext):
             flags, libraries = ["/O2", "/std:c11", "/fp:precise"], []
         else:
             flags, libraries = ["-g0", *(NATIVE / "flags.txt").read_text().split()], ["m"]
+        # The filter takes the objects that were compiled for the module, so it comes second.
+        FILTER.extra_objects = self.compiler.object_filenames(LIBRARY, output_dir=self.build_temp)
         for extension in self.extensions:
-            extension.extra_compile_args, extension.libraries = flags, libraries
-        super().build_extensions()
+            extension.extra_compile_args = flags
+            extension.libraries += libraries
+            self.build_extension(extension)
+
+    def get_ext_filename(self, fullname):
+        if FILTER.name.endswith(fullname):
+            return os.path.join(*fullname.split(".")) + ".so"
+        return super().get_ext_filename(fullname)
+
+    def copy_extensions_to_source(self):
+        Path(*FILTER.name.split(".")).parent.mkdir(exist_ok=True)
+        super().copy_extensions_to_source()
 
 
 setup(
-    ext_modules=[
-        Extension(
-            "memcodec._native",
-            sources=sources("base", "file", "library", "table", "vector", "python"),
-            include_dirs=[NATIVE.as_posix()],
-            depends=sorted(path.as_posix() for path in NATIVE.rglob("*.h")),
-            define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
-            py_limited_api=STABLE_ABI,
-        )
-    ],
+    ext_modules=[MODULE, FILTER] if os.name == "posix" else [MODULE],
     cmdclass={"build_ext": Build},
     options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
 )

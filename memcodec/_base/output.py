@@ -116,8 +116,7 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
             yield whole_writes(stream)
         return
     target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".memcodec-{os.urandom(6).hex()}.part")
-    owner = os.getpid()
+    draft, owner = _beside(target), os.getpid()
     try:
         with io.BufferedWriter(_Draft(draft, owner)) as file:
             if os.path.exists(target):
@@ -135,7 +134,41 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
         if isinstance(error, OSError) and error.filename == draft:
             raise OSError(error.errno, error.strerror, os.fspath(path)) from None
         raise
-    _sync_folder(os.path.dirname(target))
+    _sync(os.path.dirname(target))
+
+
+@contextmanager
+def whole_folder(path: str) -> Iterator[str]:
+    """A folder to fill, which then takes the place of `path` and of all that was in it."""
+    import shutil
+
+    target = os.path.realpath(path)
+    draft, older = _beside(target), _beside(target)
+    try:
+        os.mkdir(draft)
+        if os.path.isdir(target):
+            _inherit(target, draft)
+        yield draft
+        for folder, _, files in os.walk(draft):
+            for name in (*files, "."):
+                _sync(os.path.join(folder, name))
+        if os.path.exists(target):
+            os.rename(target, older)
+        os.rename(draft, target)
+    except BaseException as error:
+        if os.path.exists(older) and not os.path.exists(target):
+            os.rename(older, target)
+        shutil.rmtree(draft, ignore_errors=True)
+        if isinstance(error, OSError) and str(error.filename).startswith(draft):
+            raise OSError(error.errno, error.strerror, path) from None
+        raise
+    _sync(os.path.dirname(target))
+    if os.path.exists(older):
+        shutil.rmtree(older) if os.path.isdir(older) else os.unlink(older)
+
+
+def _beside(target: str) -> str:
+    return os.path.join(os.path.dirname(target), f".memcodec-{os.urandom(6).hex()}.part")
 
 
 def _inherit(older: str, draft: str) -> None:
@@ -152,10 +185,10 @@ def _inherit(older: str, draft: str) -> None:
                 os.setxattr(draft, name, os.getxattr(older, name))
 
 
-def _sync_folder(folder: str) -> None:
-    """Until then, a crash may undo the new name. Not every system can sync a folder."""
+def _sync(path: str) -> None:
+    """Until then, a crash may undo a write or a new name. Not every system can sync a folder."""
     with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
+        descriptor = os.open(path, os.O_RDONLY)
         try:
             os.fsync(descriptor)
         finally:

@@ -58,6 +58,8 @@ def decode(
     """Write a .memc file as CSV, TSV, aligned text, Parquet, Arrow IPC or .npy.
 
     A name that ends in .gz is gzipped. Only the chunks that --columns and --rows need are read.
+
+    A NetCDF file with memcodec's filter is written as one that needs no plugin.
     """
     target = paths.plain_target(output)
     paths.check_target(target, paths.identities([source]), force)

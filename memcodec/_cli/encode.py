@@ -12,8 +12,9 @@ from memcodec._cli.terminal import Terminal, bound_of, print_table
 from memcodec._cli.text_options import text_options
 from memcodec._foreign import Dialect
 from memcodec._jobs import paths
+from memcodec._jobs.coded import Encoded
 from memcodec._jobs.each import Each
-from memcodec._jobs.encode import Encoded, encode_inputs
+from memcodec._jobs.encode import encode_inputs
 from memcodec._jobs.inputs import Reading
 from memcodec._promise import Options
 
@@ -23,8 +24,8 @@ from memcodec._promise import Options
 @click.option(
     "--output",
     "-o",
-    metavar="OUT.memc",
-    help="One file for all the inputs. By default, each INPUT's name with .memc.",
+    metavar="OUT",
+    help="One file for all the inputs. By default, each INPUT's name with .memc, or .memc.nc.",
 )
 @force_option
 @coding_options
@@ -43,6 +44,9 @@ def encode(
     INPUT is CSV, TSV or aligned text, Parquet, Arrow IPC, .npy or .memc, gzipped or not; a folder
     stands for its files, and - is standard input. How a text file was saved is detected, and each
     finding has an option to override it.
+
+    A NetCDF file becomes NetCDF-4 with memcodec's filter, or Zarr if OUT ends in .zarr. Its
+    variables take the place of columns.
     """
     reading = Reading(dialect, columns, options.threads)
     if not output and paths.are_many(sources):
@@ -87,9 +91,10 @@ def _print_columns(encoded: Encoded, err: bool) -> None:
             column.name,
             column.kind,
             bound_of(column.promise),
-            f"{8 * column.size / encoded.length:.2f}" if encoded.length else "-",
+            f"{8 * column.size / column.values:.2f}" if column.values else "-",
             f"{1 - column.size / column.raw:.1%}" if column.raw else "-",
         ]
         for column in encoded.columns
     )
-    print_table([["column", "type", "accuracy", "bits/value", "saving"], *rows], "<<<>>", err)
+    first = "variable" if encoded.unit == "variable" else "column"
+    print_table([[first, "type", "accuracy", "bits/value", "saving"], *rows], "<<<>>", err)

@@ -11,7 +11,9 @@ from memcodec._cli.status import FAILED, Tally
 from memcodec._cli.terminal import Terminal, bound_of, print_table
 from memcodec._foreign.text.aside import shorten
 from memcodec._jobs import paths
-from memcodec._jobs.inspect import Column, Inspection, inspect_each, inspect_file
+from memcodec._jobs.coded import Column
+from memcodec._jobs.datasets.inspect import Listing
+from memcodec._jobs.inspect import Inspection, inspect_each, inspect_file
 
 _LINES_SHOWN = 20
 
@@ -21,7 +23,7 @@ _LINES_SHOWN = 20
 @click.option("--check", is_flag=True, help="Decode every chunk, and name the damaged ones.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object; for many, a list.")
 def info(sources: tuple[str, ...], check: bool, as_json: bool) -> None:
-    """Describe .memc files, or a folder's. Without --check, only header and index are read."""
+    """Describe .memc or NetCDF files, or a folder's. Without --check, no values are read."""
     if paths.are_many(sources):
         sys.exit(_each(sources, check, as_json))
     with Terminal() as terminal:
@@ -55,7 +57,9 @@ def _each(sources: tuple[str, ...], check: bool, as_json: bool) -> int:
     return tally.status
 
 
-def _print(path: str, found: Inspection) -> None:
+def _print(path: str, found: Inspection | Listing) -> None:
+    if isinstance(found, Listing):
+        return _print_variables(path, found)
     if found.is_table:
         what = f"table of {count(found.shape[0], 'row')} and {count(found.shape[1], 'column')}"
     else:
@@ -79,6 +83,22 @@ def _print(path: str, found: Inspection) -> None:
             click.echo("DAMAGED: `memcodec decode --salvage` recovers the intact chunks")
         else:
             click.echo("OK: every chunk is intact")
+
+
+def _print_variables(path: str, found: Listing) -> None:
+    variables = count(len(found.variables), "variable")
+    click.echo(f"{printable(path)}: NetCDF of {variables} in {found.size:,} bytes")
+    heading = ["variable", "type", "accuracy", "bytes", "bits/value", "level", "shape"]
+    rows = (
+        [*_row(one.column), one.level or "-", " x ".join(map(str, one.shape))]
+        for one in found.variables
+    )
+    print_table([heading, *rows], "<<<>><<")
+    for fault in found.faults or ():
+        click.echo(printable(fault))
+    if found.faults is not None:
+        rescue = "DAMAGED: `memcodec decode --columns` recovers the other variables"
+        click.echo(rescue if found.damaged else "OK: every variable can be read")
 
 
 def _row(column: Column) -> list[str]:

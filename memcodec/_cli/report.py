@@ -7,9 +7,12 @@ from memcodec._cli.options import _bound_option, accuracy_option, columns_option
 from memcodec._cli.terminal import Terminal
 from memcodec._cli.text_options import text_options
 from memcodec._foreign import Dialect
+from memcodec._foreign.kinds import is_netcdf
 from memcodec._promise import check_options
 from memcodec._report import survey
+from memcodec._report.columns import numeric_columns
 from memcodec._report.pictures import check_picture
+from memcodec._report.variables import netcdf_columns
 
 
 @click.command()
@@ -42,13 +45,17 @@ def report(
     read as by `encode`, but is held in memory.
     """
     options = check_options(accuracy, significant_digits=significant_digits)
-    wanted = survey.Wanted(columns is not None, best, swept, plot is not None)
+    wanted = survey.Wanted(best, swept, plot is not None)
     if plot is not None:
         kind = check_picture(plot)
         check_output(plot, source, force)
     with Terminal() as terminal:
-        with open_input(source, dialect, columns, terminal) as data:
-            results = survey.survey(data, source, options, wanted, terminal)
+        if is_netcdf(source):
+            found = list(netcdf_columns(source, options, columns, terminal))
+        else:
+            with open_input(source, dialect, columns, terminal) as data:
+                found = list(numeric_columns(data, options, columns is not None, terminal))
+        results = survey.survey(found, source, wanted, terminal)
         if plot is not None:
             terminal.progress("Drawing", None)
             with open_output(plot) as file:

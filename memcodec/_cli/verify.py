@@ -33,9 +33,12 @@ def verify(
     With FILE.memc, compare it with all the inputs' rows, by its own promises unless a bound is
     given. Without, one INPUT is encoded with these options to a temporary file, and compared with
     that; several, or a folder, are each compared with the .memc file beside them.
+
+    For a NetCDF INPUT, FILE is the NetCDF file or the Zarr store that was made from it.
     """
     sources, encoded = files, None
-    if len(files) > 1 and paths.may_be_encoded(files[-1]):
+    is_pair = len(files) == 2 and paths.is_made_from_netcdf(*files)
+    if is_pair or (len(files) > 1 and paths.may_be_encoded(files[-1])):
         sources, encoded = files[:-1], files[-1]
     if encoded == "-" and "-" in sources:
         raise click.UsageError("only one of INPUT and FILE.memc can be standard input")
@@ -47,7 +50,8 @@ def verify(
         result = verify_inputs(inputs, encoded, options, reading, terminal)
     if not result.mismatch:
         rows = map(_row, result.columns.values())
-        print_table([["column", "promise", "largest error", "result"], *rows], "<<><")
+        first = "variable" if result._kind == "dataset" else "column"
+        print_table([[first, "promise", "largest error", "result"], *rows], "<<><")
     click.echo(printable(str(result)))
     if not result:
         sys.exit(FAILED)

@@ -1,7 +1,7 @@
 """Which variables of a dataset are rounded, and how far, by the CF conventions of NetCDF."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,10 @@ MASKS = ("_FillValue", "missing_value")
 PACKING = ("scale_factor", "add_offset", "_Unsigned")
 _LIMITS = ("valid_min", "valid_max", "valid_range")
 _MIRRORED = {"valid_min": "valid_max", "valid_max": "valid_min"}
-_POSITIONS = ("bounds", "climatology", "coordinates", "node_coordinates")
+_POSITIONS = (
+    *("bounds", "climatology", "coordinates"),
+    *("node_coordinates", "edge_coordinates", "face_coordinates"),
+)
 
 
 class Variable(NamedTuple):
@@ -31,7 +34,16 @@ class Variable(NamedTuple):
 
     @property
     def is_scaled(self) -> bool:
-        return self._packing() != (1, 0)
+        return self.packing() != (1, 0)
+
+    @property
+    def is_recoded(self) -> bool:
+        """Whether the stored numbers are not the physical values."""
+        return self.is_scaled or str(self.attributes.get("_Unsigned", "false")).lower() == "true"
+
+    @property
+    def scale(self) -> float:
+        return abs(self.packing()[0])
 
     def fills(self) -> list[int | float]:
         """The stored numbers that stand for a missing value."""
@@ -45,7 +57,7 @@ class Variable(NamedTuple):
         """Whether a limit counts stored numbers. Floats beside integers are physical values."""
         return self.dtype.kind == "f" or ends.dtype.kind != "f"
 
-    def _packing(self) -> tuple[float, float]:
+    def packing(self) -> tuple[float, float]:
         scale, offset = self._numbers("scale_factor"), self._numbers("add_offset")
         return float(scale[0]) if scale.size else 1.0, float(offset[0]) if offset.size else 0.0
 
@@ -88,6 +100,10 @@ def _is_measurement(variable: Variable) -> bool:
     return is_real and not is_time and not variable.is_coordinate
 
 
+def paths_named(variables: Sequence[Variable], names: Iterable[str]) -> set[str]:
+    return {variable.path for name in names for variable in _named(variables, name, LOSSLESS)}
+
+
 def _named(variables: Sequence[Variable], name: str, promise: Promise) -> list[Variable]:
     found = [one for one in variables if name in (one.name, one.path, one.path[1:])]
     if not found:
@@ -105,14 +121,27 @@ def _named(variables: Sequence[Variable], name: str, promise: Promise) -> list[V
     return found
 
 
+def check_snapped(snap: bool) -> None:
+    if not snap:
+        raise InputError(
+            "HDF5, NetCDF and Zarr rewrite chunks unasked, and each rewrite of unsnapped values "
+            "could add to their error; leave out snap=False or --no-snap"
+        )
+
+
+def largest_error(promise: Promise) -> float:
+    """That it allows every value, which for significant digits is none."""
+    return {"accuracy": promise.amount / 2, "max_error": promise.amount}.get(promise.kind, 0)
+
+
 def packed_promise(variable: Variable, promise: Promise) -> Promise:
     """The promise about stored numbers that keeps the physical values within `promise`'s error.
 
     No valid number is rounded onto a fill value or out of the valid range. Only integers are
     rounded, and not those stored with the wrong sign, whose order is not that of their values.
     """
-    error = {"accuracy": promise.amount / 2, "max_error": promise.amount}.get(promise.kind, 0)
-    scale, offset = map(abs, variable._packing())
+    error = largest_error(promise)
+    scale, offset = map(abs, variable.packing())
     fills = variable.fills()
     in_order = variable.dtype.kind in "iu" and "_Unsigned" not in variable.attributes
     if not in_order or not scale or 0 in fills:  # 0 is a multiple of every step
@@ -137,7 +166,7 @@ def true_limits(variable: Variable, dtype: DType, options: Options) -> dict[str,
 
     An end that rounds outwards goes with it, so that no valid value becomes invalid.
     """
-    scale, offset = variable._packing()
+    scale, offset = variable.packing()
     limits = {}
     for key, ends in variable.limits().items():
         if variable.is_packed(ends):

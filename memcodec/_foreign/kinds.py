@@ -1,11 +1,14 @@
 """Tells what a file is from its first bytes, whatever its name."""
 
+import os
 import re
 
 from memcodec._base.errors import InputError
+from memcodec._base.output import is_stream
 
 HEAD = 4096
 MEMCODEC = rb"MEMC[\x00-\x08]"
+_NETCDF = rb"\x89HDF|CDF[\x01\x02\x05]"
 
 _READ = {
     rb"\x1f\x8b": "gzip",
@@ -31,7 +34,7 @@ _REFUSED = {
     rb".{257}ustar[\x00 ]": f"a tar archive; {_UNPACK}",
     rb"7z\xbc\xaf|Rar!\x1a": f"a 7z or RAR archive; {_UNPACK}",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd; pipe it in: zstd -dc FILE | memcodec encode -",
-    rb"\x89HDF|CDF[\x01\x02\x05]": "an HDF5 or NetCDF file; save a variable as .npy, or use Zarr",
+    _NETCDF: "NetCDF or HDF5, which cannot be joined, piped or gzipped; pass the file by itself",
     rb"MATLAB \d": "a MATLAB file; save a variable as .npy or CSV and pass that",
     rb"SQLite format 3\x00|.{8}DUCK[\x00-\x7f]\x00": f"a database; {_EXPORT}",
     rb"ORC[\x00-\x08\x0b\x0e-\x1f]|Obj\x01|FEA1": f"an ORC, Avro or Feather 1 file; {_EXPORT}",
@@ -42,6 +45,18 @@ _REFUSED = {
     _MARK + rb"(?i:<\?xml|<!doctype|<html|<table[ >])": f"XML or HTML; {_EXPORT}",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the data with `git lfs pull`",
 }
+
+
+def is_netcdf(path: str) -> bool:
+    """Only a file that can be opened again by its name, as the library must."""
+    if path == "-" or is_stream(path) or not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return False
+    with open(path, "rb") as file:
+        return bool(re.match(_NETCDF, file.read(HEAD)))
+
+
+def is_zarr(path: str) -> bool:
+    return any(os.path.isfile(os.path.join(path, name)) for name in ("zarr.json", ".zgroup"))
 
 
 def identify(head: bytes) -> str:

@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from memcodec._base.errors import Error, InputError
 from memcodec._foreign import Listener
-from memcodec._jobs.encode import Encoded, encode_inputs
+from memcodec._jobs.coded import Encoded
+from memcodec._jobs.encode import encode_inputs
 from memcodec._jobs.inputs import Reading
 from memcodec._jobs.listening import Notes, pass_on
 from memcodec._jobs.paths import check_target, default_target, identities

@@ -3,41 +3,25 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import pyarrow as pa
 
 from memcodec._base.output import whole_writes
 from memcodec._foreign import ArrayInput, Data, Listener, TableInput
+from memcodec._foreign.kinds import is_netcdf
 from memcodec._jobs.carrying import carried
+from memcodec._jobs.coded import Coded, Encoded
 from memcodec._jobs.inputs import Reading, open_inputs
 from memcodec._jobs.inspect import type_name
 from memcodec._jobs.joining import joined
 from memcodec._jobs.listening import tracked
 from memcodec._jobs.paths import open_target
-from memcodec._promise import LOSSLESS, Options, Promise, grid_for
+from memcodec._promise import LOSSLESS, Options, grid_for
 from memcodec._store.arrays import write_array
 from memcodec._store.arrays.slabs import write_slabs
 from memcodec._store.tables import TableWriter
 from memcodec._store.tables.buffers import array_bytes
-
-
-class Coded(NamedTuple):
-    """What one column came to."""
-
-    name: str
-    kind: str
-    promise: Promise
-    raw: int  # its bytes in memory
-    size: int
-
-
-class Encoded(NamedTuple):
-    columns: list[Coded]
-    length: int
-    unit: str  # of the length
-    given: int  # the bytes of the inputs
-    size: int
 
 
 def encode_inputs(
@@ -48,6 +32,10 @@ def encode_inputs(
     listener: Listener,
 ) -> Encoded:
     """The caller has checked the target."""
+    if len(paths) == 1 and is_netcdf(paths[0]):
+        from memcodec._jobs.datasets.convert import encode_netcdf
+
+        return encode_netcdf(paths[0], target, options, reading, listener)
     with (
         open_target(target) if isinstance(target, str) else nullcontext(target) as sink,
         open_inputs(paths, reading, listener) as parts,
@@ -76,7 +64,7 @@ def _write_array(sink: BinaryIO, array: ArrayInput, options: Options) -> Encoded
         write_slabs(sink, array.dtype, array.shape, array.slabs(), options)
     promise = options.promise if grid_for(array.dtype, options.promise).rounds else LOSSLESS
     values, size = math.prod(array.shape), sink.tell()
-    column = Coded("value", array.dtype.name, promise, values * array.dtype.itemsize, size)
+    column = Coded("value", array.dtype.name, promise, values * array.dtype.itemsize, size, values)
     return Encoded([column], values, "value", array.size, size)
 
 
@@ -93,6 +81,7 @@ def _write_table(sink: BinaryIO, table: TableInput, options: Options) -> Encoded
     writer.finish()
     facts = zip(table.schema, writer.description.promises, raws, writer.sizes, strict=True)
     columns = [
-        Coded(f.name, type_name(f.type), promise, raw, size) for f, promise, raw, size in facts
+        Coded(f.name, type_name(f.type), promise, raw, size, writer.file.rows)
+        for f, promise, raw, size in facts
     ]
     return Encoded(columns, writer.file.rows, "row", table.size, sink.tell())

@@ -10,12 +10,13 @@ import pyarrow as pa
 from memcodec._base.errors import Error, InputError
 from memcodec._container import VERSION
 from memcodec._foreign import Listener
+from memcodec._foreign.kinds import is_netcdf
 from memcodec._foreign.text.aside import METADATA_KEY
+from memcodec._jobs.coded import Column
 from memcodec._jobs.damage import Damage, find_damage
+from memcodec._jobs.datasets.inspect import Listing, inspect_netcdf
 from memcodec._jobs.encoded import AnyReader, open_encoded, reader_of
 from memcodec._jobs.paths import files_in, may_be_encoded
-from memcodec._promise import LOSSLESS, Promise
-from memcodec._promise.promise import KINDS
 from memcodec._store.arrays import ArrayReader
 
 
@@ -26,24 +27,6 @@ class Line(TypedDict):
     line: int
     kind: str
     text: str
-
-
-class Column(NamedTuple):
-    name: str
-    kind: str
-    promise: Promise
-    size: int
-    values: int
-
-    @property
-    def bits_per_value(self) -> float | None:
-        return 8 * self.size / self.values if self.values else None
-
-    def cost(self) -> dict[str, object]:
-        bounds = {kind: None for kind in KINDS if kind != LOSSLESS.kind}
-        kind, amount = self.promise
-        own = {kind: int(amount) if kind == "significant_digits" else amount} if amount else {}
-        return {"bytes": self.size, **bounds, **own, "bits_per_value": self.bits_per_value}
 
 
 class Inspection(NamedTuple):
@@ -82,8 +65,10 @@ class Inspection(NamedTuple):
         return facts | (_findings(self.damage) if self.damage else {})
 
 
-def inspect_file(path: str, check: bool, threads: int, listener: Listener) -> Inspection:
+def inspect_file(path: str, check: bool, threads: int, listener: Listener) -> Inspection | Listing:
     """Without `check`, only the header and the index are read."""
+    if is_netcdf(path):
+        return inspect_netcdf(path, check, listener)
     with open_encoded(path) as encoded:
         damage = find_damage(encoded, threads, listener) if check else None
         reader = damage.reader if damage else reader_of(encoded, threads)
@@ -103,7 +88,7 @@ def inspect_file(path: str, check: bool, threads: int, listener: Listener) -> In
 
 def inspect_each(
     sources: Sequence[str], check: bool, threads: int, listener: Listener
-) -> Iterator[tuple[str, Inspection | Error | OSError]]:
+) -> Iterator[tuple[str, Inspection | Listing | Error | OSError]]:
     """A folder stands for its .memc files."""
     for source in sources:
         files = [source]

@@ -46,9 +46,10 @@ def encode_file(
     here are those of `encode_table`.
 
     Args:
-        source: A text, Parquet, Arrow, .npy or .memc file, a folder of them, or a list of those.
+        source: A text, Parquet, Arrow, .npy, .memc or NetCDF file, a folder or a list of them.
         target: A path or a binary file, for all the rows in order. With None, each input gets a
             .memc file beside it, and an error is raised only after the others are done.
+            NetCDF becomes NetCDF (.memc.nc by default), or Zarr if the path ends in .zarr.
         columns: Only these.
         overwrite: Whether an existing file may be replaced. An input never is.
         text_options: How a text file was saved, such as `separator=";"`.

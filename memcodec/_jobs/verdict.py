@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from memcodec._base.printing import count
 
@@ -38,7 +39,7 @@ class Verification:
 
     Attributes:
         columns: By name, each with its `promise`, `largest_error` and `first_breach`. An array is
-            the one column "value".
+            the one column "value", and a NetCDF file has one for each variable.
         values: How many were compared.
         mismatch: How the two differ in shape, columns, types or length, if they do.
     """
@@ -48,7 +49,7 @@ class Verification:
     columns: Mapping[str, ColumnVerdict] = field(default_factory=dict)
     values: int = 0
     mismatch: str | None = None
-    _of_table: bool = field(default=True, repr=False)
+    _kind: Literal["table", "array", "dataset"] = field(default="table", repr=False)
 
     def __bool__(self) -> bool:
         return self.mismatch is None and all(self.columns.values())
@@ -61,8 +62,12 @@ class Verification:
             return f"OK: all {count(self.values, 'value')} came back as promised"
         breach, name = min(breaches, key=lambda found: found[0].row)
         place = f"row {breach.row} (counted from 0)"
-        if self._of_table or len(breach.index) > 1:
-            place += f", column {name!r}" if self._of_table else f", at {breach.index}"
+        if self._kind == "dataset":
+            place = f"variable {name!r}, at {breach.index}"
+        elif self._kind == "table":
+            place += f", column {name!r}"
+        elif len(breach.index) > 1:
+            place += f", at {breach.index}"
         change = f"{_shown(breach.original)} came back as {_shown(breach.decoded)}"
         return f"FAILED: first in {place}: {change}"
 

@@ -12,6 +12,7 @@ from memcodec._base.wire import Bytes
 from memcodec._foreign import ArrayInput, Data, Listener, TableInput
 from memcodec._foreign.encoded import decoded, with_index
 from memcodec._foreign.inputs import pieces_of
+from memcodec._foreign.kinds import is_netcdf
 from memcodec._foreign.shapes import as_table
 from memcodec._jobs.carrying import carried
 from memcodec._jobs.encode import write_encoded
@@ -36,6 +37,10 @@ def verify_inputs(
     listener: Listener,
 ) -> Verification:
     """With no encoded file, the inputs are encoded to a temporary one with these options."""
+    if len(paths) == 1 and is_netcdf(paths[0]):
+        from memcodec._jobs.datasets.verify import verify_netcdf
+
+        return verify_netcdf(paths[0], encoded, options, reading, listener)
     with ExitStack() as stack:
         source = None if encoded is None else stack.enter_context(open_encoded(encoded))
         parts = stack.enter_context(open_inputs(paths, reading, listener))
@@ -74,7 +79,7 @@ def _arrays(given: ArrayInput, got: Data, options: Options, listener: Listener) 
     judge = Judge(got.promise if options.promise == LOSSLESS else options.promise, options.keep)
     for pair in aligned(pieces_of(tracked(given, "Verifying", listener)), got.slabs()):
         judge.arrays(*pair)
-    return Verification({"value": judge.verdict("value", given.shape)}, judge.seen, None, False)
+    return Verification({"value": judge.verdict("value", given.shape)}, judge.seen, None, "array")
 
 
 def _table_for(given: TableInput, reader: AnyReader, columns: Sequence[str] | None) -> TableInput:

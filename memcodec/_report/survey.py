@@ -4,10 +4,9 @@ import json
 from typing import BinaryIO, NamedTuple
 
 from memcodec._base.errors import InputError
-from memcodec._foreign import ArrayInput, Listener, TableInput
-from memcodec._promise import Options
+from memcodec._foreign import Listener
 from memcodec._report import layout, wording
-from memcodec._report.columns import Column, numeric_columns
+from memcodec._report.columns import Column
 from memcodec._report.figures import SweepRow
 from memcodec._report.measurement import measure_at
 from memcodec._report.pictures import MOST_COLUMNS
@@ -16,7 +15,6 @@ from memcodec._report.sweep import sweep
 
 
 class Wanted(NamedTuple):
-    picked: bool = False  # whether the columns were chosen by name
     best: bool = False
     sweep: bool = False
     picture: bool = False
@@ -28,11 +26,8 @@ class Measured(NamedTuple):
     sweep: list[SweepRow]
 
 
-def survey(
-    data: TableInput | ArrayInput, name: str, options: Options, wanted: Wanted, listener: Listener
-) -> list[Measured]:
-    """Measure each numeric column of `data`, which messages call `name`."""
-    found = list(numeric_columns(data, options, wanted.picked, listener))
+def survey(found: list[Column], name: str, wanted: Wanted, listener: Listener) -> list[Measured]:
+    """Measure the numeric columns of a file, which messages call `name`."""
     if not found:
         raise InputError(
             f"{name} has no numeric column; if it holds numbers that were read as text, "

@@ -1,0 +1,1 @@
+"""The jobs for NetCDF files, which hold many variables and are written as NetCDF or Zarr."""
