@@ -76,7 +76,7 @@ check-oldest:
 	PYTHON=$(PYTHON) .ci/oldest
 
 clean:
-	rm -rf .venv .venv-bench build dist memcodec.egg-info memcodec/*.so
+	rm -rf .venv .venv-bench build dist memcodec.egg-info memcodec/*.so memcodec/hdf5/plugin
 
 .venv/pyvenv.cfg .venv-bench/pyvenv.cfg:
 	$(PYTHON) -m venv $(@D)
@@ -134,12 +134,14 @@ fuzz: $(FUZZ)/fuzzer $(FUZZ)/has-seeds
 	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/decode
 	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/encode
 	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/files
+	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/filter
 	PYTHONPATH=tests $(BIN)/python tests/fuzz/mutate.py --seconds $(FUZZ_SECONDS)
 
 fuzz-short: $(FUZZ)/fuzzer $(FUZZ)/has-seeds
 	$(RUN_FUZZER) -seed=1 -runs=10000 $(FUZZ)/seeds/decode
 	$(RUN_FUZZER) -seed=1 -runs=1000 $(FUZZ)/seeds/encode
 	$(RUN_FUZZER) -seed=1 -runs=10000 $(FUZZ)/seeds/files
+	$(RUN_FUZZER) -seed=1 -runs=5000 $(FUZZ)/seeds/filter
 
 # The tests import a copy of the package, whose C has the sanitizers in it.
 test-sanitized: .venv/has-test $(SANITIZED)
@@ -155,7 +157,8 @@ $(FUZZ)/objects/%.o: $(NATIVE)/%.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(SANITIZE) -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp -fPIC -c $< -o $@
 
-$(FUZZ)/fuzzer: $(wildcard tests/fuzz/targets/*.[ch]) $(SANITIZED)
+$(FUZZ)/fuzzer: $(wildcard tests/fuzz/targets/*.[ch]) $(addprefix $(NATIVE)/hdf5/,chunks.c parameters.c) \
+		$(SANITIZED)
 	$(SANITIZE) -fsanitize=fuzzer -fno-sanitize-coverage=trace-cmp $(filter-out %.h,$^) -lm -o $@
 
 $(FUZZ)/has-seeds: .venv/has-package tests/fuzz/seeds.py

@@ -3,15 +3,20 @@
 The inputs in found/ once failed. Add any that the fuzzer saves.
 """
 
+import itertools
 import random
+import struct
 import sys
 from pathlib import Path
 
+import numpy as np
 from forge import GOLDEN, Parts
 
 from memcodec._chunk.plain_level import is_plain
-from memcodec._promise import LOSSLESS, grid_for
+from memcodec._native import DTYPES
+from memcodec._promise import LOSSLESS, Options, Promise, grid_for
 from memcodec._store.arrays.description import read_description
+from memcodec._store.arrays.inspect import encoded
 
 
 def chunks():
@@ -43,9 +48,27 @@ def files():
             yield path.stem, b"F" + path.read_bytes()
 
 
+def filtered():
+    """The HDF5 filter's parameters, each with a chunk that fits them."""
+    promises = [
+        Promise(),
+        Promise("accuracy", 2),
+        Promise("max_error", 1.5),
+        Promise("significant_digits", 1),
+    ]
+    for number, (kind, promise) in enumerate(itertools.product(range(1, 12), promises)):
+        level, options = 1 + number % 3, Options(promise)
+        chunk = encoded((np.arange(60) ** 1.1).astype(DTYPES[kind]).reshape(3, 4, 5), options)
+        order = 256 * (number % 5 == 0)
+        words = struct.pack(
+            "<IIdIIIIQIII", 1, *promise.tagged(), level, kind + order, 1, 3, 7, 3, 4, 5
+        )
+        yield number, b"H" + bytes([len(words) // 4, number]) + words + chunk
+
+
 if __name__ == "__main__":
     kinds = {"decode": enumerate(chunks()), "encode": enumerate(materials()), "files": files()}
-    for kind, inputs in kinds.items():
+    for kind, inputs in (kinds | {"filter": filtered()}).items():
         (folder := Path(sys.argv[1], kind)).mkdir(parents=True, exist_ok=True)
         for name, data in inputs:
             (folder / f"seed-{name}").write_bytes(data)

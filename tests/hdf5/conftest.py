@@ -40,7 +40,7 @@ def tool():
         folder = memcodec.hdf5.PLUGIN_PATH if plugin else os.getcwd()
         environment = os.environ | {"HDF5_PLUGIN_PATH": folder}
         return subprocess.run(
-            shlex.split(line), env=environment, capture_output=True, text=True, check=check
+            shlex.split(line), env=environment, capture_output=True, encoding="latin-1", check=check
         )
 
     return tool

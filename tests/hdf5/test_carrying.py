@@ -27,6 +27,7 @@ def assert_rounded_copy(copy, source, step):
     xr.testing.assert_identical(copy, source)
 
 
+@pytest.mark.filterwarnings("ignore:Variable.s. referenced in cell_measures")
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.stem)
 def test_a_sample_file_is_identical_but_for_the_rounding(path, run):
     for output in ("out.nc", "out.zarr"):

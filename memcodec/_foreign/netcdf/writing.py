@@ -76,9 +76,8 @@ def _lay_out(dataset: Dataset, root: Any, deflate: bool) -> None:
     for variable, made in plain:
         for box, values in cutting.pieces(variable, cutting.chunks_for(variable.shape)):
             with _carrying(f"variable {variable.name!r}", (ValueError, TypeError)):
-                made[box or ...] = (
-                    values.item() if values.size == 1 and variable.dtype.hasobject else values
-                )
+                is_wrapped = variable.dtype.hasobject and not variable.shape
+                made[box or ...] = values.item() if is_wrapped else values
 
 
 def _copy_types(source: Any, made: Any) -> dict[int, Any]:

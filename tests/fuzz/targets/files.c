@@ -11,7 +11,7 @@ static uint32_t seal(uint8_t *part, size_t size, uint32_t seed) {
     return checksum;
 }
 
-static void seal_all(uint8_t *file, size_t size) {
+void seal_all(uint8_t *file, size_t size) {
     mc_fault fault = {0};
     uint64_t at = mc_header_size((mc_bytes){file, size}, &fault);
     if (fault.status || at > size) return;

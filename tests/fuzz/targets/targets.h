@@ -17,5 +17,8 @@ static inline void *copy_of(const void *bytes, size_t size) {
     return memcpy(malloc(size ? size : 1), bytes, size);
 }
 
+void seal_all(uint8_t *file, size_t size);
+
 void fuzz_chunk(const uint8_t *data, size_t size);
 void fuzz_file(const uint8_t *data, size_t size);
+void fuzz_filter(const uint8_t *data, size_t size);
