@@ -66,6 +66,9 @@ accuracy_option = _bound_option(
     amount="H",
     help="Round the float columns, or the one named, to multiples of H. May be repeated.",
 )
+digits_option = _bound_option(
+    "--significant-digits", amount="N", help="Instead, round to N significant decimal digits."
+)
 
 # Each is the argument of its name in `check_options`.
 _CODING = (
@@ -75,9 +78,7 @@ _CODING = (
         amount="E",
         help="Instead, keep each error at most E. With no bound, nothing is lost.",
     ),
-    _bound_option(
-        "--significant-digits", amount="N", help="Instead, round to N significant decimal digits."
-    ),
+    digits_option,
     click.option(
         "--exact",
         metavar="A,B",

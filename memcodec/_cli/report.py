@@ -3,7 +3,7 @@
 import click
 
 from memcodec._cli.files import check_output, open_input, open_output
-from memcodec._cli.options import _bound_option, accuracy_option, columns_option, force_option
+from memcodec._cli.options import accuracy_option, columns_option, digits_option, force_option
 from memcodec._cli.terminal import Terminal
 from memcodec._cli.text_options import text_options
 from memcodec._foreign import Dialect
@@ -18,7 +18,7 @@ from memcodec._report.variables import netcdf_columns
 @click.command()
 @click.argument("source", metavar="INPUT")
 @accuracy_option
-@_bound_option("--significant-digits", amount="N", help="Instead, round to N significant digits.")
+@digits_option
 @columns_option
 @click.option("--sweep", "swept", is_flag=True, help="Add size and error at many accuracies.")
 @click.option("--best", is_flag=True, help="Also measure the best level, which is slow.")
