@@ -21,7 +21,8 @@ def _table_rows(rows: Sequence[Row]) -> tuple[Row | None, list[Row]]:
         start -= 1
     stop = max((n for n in range(start, len(lines)) if _is_like(lines[n], body)), default=start)
     named = (row for row in reversed(lines[:start]) if row.words and not has_units(row))
-    return next(named, None) or (lines[0] if start else None), lines[start : stop + 1]
+    data = [row for row in lines[start : stop + 1] if not (row.rule and row.width == 1)]
+    return next(named, None) or (lines[0] if start else None), data
 
 
 def _is_like(row: Row, body: Body) -> bool:

@@ -15,6 +15,7 @@ _KINDS = {
     "units": ("as units", "--units"),
     "comment": ("as comments", None),
     "repeat": ("as a heading that comes again", None),
+    "joint": ("as lines between joined files", None),
     "remark": ("for the words after the last column, though kept as data too", None),
     "footer": ("below the table", "--footer"),
     "blank": ("as blank", "--keep-blanks"),

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import groupby, pairwise, takewhile
+from itertools import dropwhile, groupby, pairwise, takewhile
 
 from memcodec._foreign.text.sample import MISSING, NUMBER, TIME, WORD, Row, content
 
@@ -50,11 +50,13 @@ class Body:
             for position, kinds in enumerate(columns)
             if kinds.total() - kinds[MISSING] > 2 * kinds[WORD]
         }
-        self._last_empty = all(row.reach < self.width for row in self.rows)
+        self.reach = max(row.reach for row in self.rows)
+        # Whether the first column is only for the labels of the settings above.
+        self.indented = not any(row.cells[0] for row in self.rows if row.cells)
 
     def spans(self, row: Row) -> bool:
         """Whether it has the table's width, give or take separators at the end of the line."""
-        return row.reach <= self.width <= row.width + self._last_empty
+        return row.reach <= self.width <= row.width + (self.reach < self.width)
 
     def _words(self, row: Row) -> list[tuple[int, str]]:
         return [(n, row.cells[n]) for n in self.typed if row.kinds[n : n + 1] == WORD]
@@ -77,6 +79,22 @@ class Body:
             marks.update(word for word, count in counts.items() if count > 1)
         return marks
 
+    @cached_property
+    def mixed(self) -> set[int]:
+        """The columns in which words of all sorts come and go among the values, as codes do.
+
+        A word there is no sign of a heading.
+        """
+        rows = (row for row in self.content if row.width == self.width)
+        data = list(dropwhile(lambda row: not self.agrees(row), rows))
+
+        def is_mixed(n: int) -> bool:
+            filled = (row for row in data if row.kinds[n] != MISSING)
+            starts = [next(run) for _, run in groupby(filled, lambda row: row.kinds[n] == WORD)]
+            return len({row.cells[n] for row in starts[:-1] if row.kinds[n] == WORD}) > 1
+
+        return set(filter(is_mixed, self.typed))
+
     def kinds(self, row: Row) -> str:
         """What it has in the columns of values, where a date above numbers is a name."""
         found = ((row.kinds[n], usual) for n, usual in self.typed.items() if n < len(row.kinds))
@@ -85,7 +103,7 @@ class Body:
     def is_marked(self, row: Row) -> bool:
         """Whether all its words in the columns of values stand for values further down as well."""
         words = self._words(row)
-        return bool(words) and self._marks.issuperset(words)
+        return bool(words) and all(word in self._marks or word[0] in self.mixed for word in words)
 
     def counts(self, row: Row) -> tuple[int, int]:
         """The values and the words that it has in the columns of values."""
@@ -128,10 +146,10 @@ class Body:
     def first_row(self) -> Row:
         """Works upward from the run, so that a damaged row does not make titles of those above."""
         rows = self.content
-        plain = (row for row in self.rows if row.values and not self.has_years(row))
+        plain = (row for row in self.rows if self.counts(row)[0] and not self.has_years(row))
         at = rows.index(next(plain, self.run[0]))
-        if at and rows[at].line > rows[at - 1].next_line and not any(r.cells[0] for r in self.rows):
-            return rows[at]  # the first column is only for the labels of the settings above
+        if at and rows[at].line > rows[at - 1].next_line and self.indented:
+            return rows[at]
         for earlier in range(at - 1, -1, -1):
             row = rows[earlier]
             joins = at == earlier + 1 and (self.admits(row) or self._damaged(earlier))

@@ -19,8 +19,18 @@ from memcodec._foreign.text.splitting import contents, split
 from memcodec._foreign.text.syntax import Syntax
 from memcodec._store.tables.buffers import Mask, from_values, joined, strings, values_of
 
+COMMENTS = ("# ", "```")  # what starts a line that is set aside wherever it stands
+
 _BOM = "\ufeff"
 _TRIAL = 2**16  # so many cells show whether it pays to look for repeats
+
+
+class Stray(NamedTuple):
+    """A line that cannot be data, and so is an error unless it stands between two joined files."""
+
+    line: int
+    text: str
+    error: InputError
 
 
 class Cells(NamedTuple):
@@ -30,6 +40,7 @@ class Cells(NamedTuple):
     indices: Array  # into the entries, by column and row
     lines: Array  # where each row starts
     aside: list[tuple[str, int, str]]
+    strays: list[Stray]
 
     def column(self, position: int) -> list[str | None]:
         return self.entries.take(from_values(self.indices[position])).to_pylist()
@@ -74,27 +85,30 @@ class CellParser:
             blanks = np.logical_and.reduceat(blank[indices], firsts)
         misfits = (counts < self._body.width) | (counts > self._width)
         odd = blanks | misfits | self._suspects(raw, entries, indices, firsts)
-        kept, aside = np.ones(len(firsts), np.bool_), []
+        aside: list[tuple[str, int, str]] = []
+        kept, strays = np.ones(len(firsts), np.bool_), []
         for row in np.flatnonzero(odd).tolist():
             text = data[rows.starts[row] : rows.starts[row + 1]].decode()
             if blanks[row] and self._keep_blanks:
                 counts[row] = 0
-            elif kind := "blank" if blanks[row] else self._judge(text, int(lines[row])):
+            elif kind := "blank" if blanks[row] else self._judge(text, int(lines[row]), aside):
                 aside.append((kind, int(lines[row]), self._shown(text)))
                 kept[row] = kind == "remark"
             elif misfits[row]:
-                raise self._ragged(
-                    text, counts[row], lines[row], row == len(firsts) - 1 and block.last
-                )
+                last = row == len(firsts) - 1 and block.last
+                error = self._ragged(text, counts[row], lines[row], last)
+                if self._may_be_data(text):
+                    raise error
+                strays.append(Stray(int(lines[row]), self._shown(text), error))
+                kept[row] = False
         if (counts == self._width).all():
             grid = indices.reshape(-1, self._width)
-            return Cells(
-                entries, np.ascontiguousarray((grid[kept] if aside else grid).T), lines[kept], aside
-            )
+            grid = np.ascontiguousarray((grid[kept] if aside else grid).T)
+            return Cells(entries, grid, lines[kept], aside, strays)
         places = np.arange(self._width)[:, None]
         grid = indices.take(firsts[kept] + places, mode="clip")
         grid[places >= counts[kept]] = len(entries)
-        return Cells(joined([entries, pa.nulls(1, pa.string())]), grid, lines[kept], aside)
+        return Cells(joined([entries, pa.nulls(1, pa.string())]), grid, lines[kept], aside, strays)
 
     def _distinct(self, raw: pa.Array) -> tuple[pa.Array, Array]:
         if not self._repeats:
@@ -106,7 +120,7 @@ class CellParser:
     def _suspects(self, raw: pa.Array, entries: pa.Array, indices: Array, firsts: Array) -> Mask:
         """The rows that may be comments, or repeat the heading."""
         leads = raw.take(from_values(indices[firsts]))
-        suspects = values_of(pc.or_(pc.starts_with(leads, "# "), pc.starts_with(leads, "```")))
+        suspects = values_of(pc.or_(*(pc.starts_with(leads, mark) for mark in COMMENTS)))
         likely = among(edges(entries)[0], self._initials)
         likely[likely] = values_of(
             pc.is_in(pc.ascii_trim_whitespace(where(entries, likely)), self._keys)
@@ -115,13 +129,14 @@ class CellParser:
             suspects |= np.logical_or.reduceat(likely[indices], firsts)
         return suspects
 
-    def _judge(self, text: str, line: int) -> str | None:
-        """Why a row is set aside, if it is."""
+    def _judge(self, text: str, line: int, aside: list[tuple[str, int, str]]) -> str | None:
+        """Why a row is set aside, if it is. `aside` has those before it in the block."""
         body, row = self._body, Row.of(line, text.removeprefix(_BOM), self._plain)
-        if tuple(row.cells) in self._heading and not (body.agrees(row) and not row.words):
+        within = bool(aside) and aside[-1][:2] == ("repeat", line - 1)
+        if tuple(row.cells) in self._heading and (within or row.words or not body.agrees(row)):
             return "repeat"
         fits = body.width <= row.width <= self._width
-        if self._shown(text).startswith(("# ", "```")):
+        if self._shown(text).startswith(COMMENTS):
             if self._width == 1:
                 return None if self._keep_blanks else "comment"
             if not fits or 0 in body.typed:
@@ -138,6 +153,11 @@ class CellParser:
         if row.cells[0] in self._labels and misplaced:
             return row.values > 0 or not fits  # else it may be names in another order
         return not fits and _outline(self._shown(row.text)) in self._outlines
+
+    def _may_be_data(self, text: str) -> bool:
+        """Whether a row of the wrong width may be a damaged one, such as a cut last line."""
+        row = Row.of(0, text, self._plain)
+        return not (self._heading and 0 in self._body.typed and row.kinds[0] == WORD)
 
     def _ragged(self, text: str, count: int, line: int, last: bool) -> InputError:
         fault = f"has {count} cell{'s' * int(count > 1)} where the table has {self._width}"

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from memcodec._base.types import Array
 from memcodec._foreign.text import numbers
 from memcodec._foreign.text.dialect import Dialect
-from memcodec._foreign.text.sample import GAPS, NULLS, TIME_LIKE
+from memcodec._foreign.text.sample import DATE_LIKE, GAPS, NULLS, TIME_LIKE
 from memcodec._foreign.text.shapes import Shapes, among, edges, matching, shapes_of, where
 from memcodec._foreign.text.times import DAY, Moments, Order
 from memcodec._store.tables.buffers import Mask, from_values, strings, values_of
@@ -82,18 +82,21 @@ TEXT = Fact.NOT_BOOL | Fact.NOT_POINTED | Fact.NOT_COMMAED | NOT_TIME  # all of 
 _SPACES = " \t\xa0"
 _MOST_SHAPES = 2**12
 _NANOSECOND_DAYS = range(-98_615, 84_006)  # from 1700 to 2199
-_NUMERIC = rf"[-+−–(<>~{numbers.CURRENCIES} ]*\.?\d[\d.,]*(?:[-%)*#]| [^\d ]{{1,4}})?|{TIME_LIKE}"
+_NUMERIC = (
+    rf"[-+−–(<>~{numbers.CURRENCIES} ]*\.?\d[\d.,]*(?:[-%)*#]| [^\d ]{{1,4}}(?: [AD]C)?)?"
+    rf"|{TIME_LIKE}|(?:{DATE_LIKE}|\d{{8}})[T_ ]\d.*"
+)
 _OF_NUMBERS = {
     **{fact: f".*[{numbers.MARKS[mark]}].*" for mark, fact in MARKS.items() if mark != " "},
     **{fact: f".*[{sign}].*" for sign, fact in UNITS.items()},
     Fact.SPACE: rf".*\d[{numbers.SPACES}]\d.*",
     Fact.BARE: f"[^{''.join(UNITS)}]*",
-    Fact.ORNATE: r"\+.*|.*(?:[^-+.,\w].*|-)",
+    Fact.ORNATE: r"\+.*|.*(?:[^-+.,\w].*|-|[dD].*)",
     Fact.NEGATIVE: r"[^\d]*[-−–(].*|.*-",
     Fact.ACCOUNTING: r".*\(.*|.*-",
-    Fact.FLOATING: r".*[a-zA-Z].*|[^\d]*(?:[-−–(][^\d]*0[^\d]*|0[^\d]*-)",  # -0 is a float
+    Fact.FLOATING: r".*[a-zA-Z∞].*|[^\d]*(?:[-−–(][^\d]*0[^\d]*|0[^\d]*-)",  # -0 is a float
     Fact.CODE: r"[^\d.,]*0\d.*|\+\d{9,}",
-    Fact.LONG: r"(?:\D*\d){15}.*|.*[eE][-+]?\d{3,}",
+    Fact.LONG: r"(?:\D*\d){15}.*|.*[dDeE][-+]?\d{3,}",
 }
 
 

@@ -7,12 +7,14 @@ from collections.abc import Iterable, Iterator
 from memcodec._foreign.text.aside import Aside
 from memcodec._foreign.text.blocks import Block
 from memcodec._foreign.text.body import Body
+from memcodec._foreign.text.cells import COMMENTS, Cells, Stray
 from memcodec._foreign.text.layout import Layout
 from memcodec._foreign.text.sample import WORD, Row, records
 
 TOTAL = re.compile(r"\s*(?:\w+ )?(?:totals?|sum|summe|gesamt|average|mean):?\s*", re.IGNORECASE)
 
 _LONGEST = 2**16  # bytes; more than that is no footer
+_MOST_STRAYS = 1000  # lines; nor is that
 
 
 def without_footer(blocks: Iterable[Block], layout: Layout, aside: Aside) -> Iterator[Block]:
@@ -49,12 +51,20 @@ def _footer(blocks: deque[Block], layout: Layout) -> list[Row]:
     else:
         return []
     tail.reverse()
+    tail = [row if row.filled else row._replace(reach=0) for row in tail]  # "" is blank here
     for at, row in enumerate(tail[1:], 1):
-        if not (row.blank or row.comment) and _is_stray(row, tail[at - 1].blank, layout):
-            return tail[at:]
+        if not (row.blank or row.text.startswith(COMMENTS)) and _is_stray(
+            row, tail[at - 1].blank, layout
+        ):
+            return tail[_with_blanks(tail, at) :]
         if not row.blank and not row.comment and not body.width <= row.width <= len(layout.names):
             break  # a damaged row, which must not pass for a footer
     return []
+
+
+def _with_blanks(tail: list[Row], at: int) -> int:
+    """Lines of empty quotes above a footer belong to it."""
+    return next((n for n in range(1, at) if tail[n].blank and '"' in tail[n].text), at)
 
 
 def _backwards(blocks: deque[Block], layout: Layout) -> Iterator[tuple[int, str]]:
@@ -85,12 +95,40 @@ def _is_stray(row: Row, apart: bool, layout: Layout) -> bool:
     body = layout.body
     misplaced = 0 in body.typed and row.kinds[0] == WORD
     if row.width == body.width and not (misplaced and TOTAL.fullmatch(row.cells[0])):
-        if row.filled == 1 < body.width and row.cells[0]:  # padded by a spreadsheet
-            return apart + misplaced + _is_sentence(row) > 1
-        return apart and body.width > 1 and body.names(row) and not row.values
-    return misplaced or (apart and row.labelled) or (row.width == 1 and _is_sentence(row))
+        if row.lone and body.width > 1:
+            framed = len(layout.heading) > layout.named  # what has titles may also have an END
+            return apart + misplaced + (row.sentence or (framed and misplaced)) > 1
+        return apart and body.width > 1 and body.counts(row)[1] > 0 and not row.values
+    return misplaced or (apart and row.labelled) or (row.filled == 1 and row.sentence)
 
 
-def _is_sentence(row: Row) -> bool:
-    """As the first cell of a row that was cut short is not."""
-    return row.text.count(" ") > 2 or (":" in row.text and not row.values)
+class Joints:
+    """Where files were joined, the footer of one stands above the heading of the next.
+
+    So a stray line is an error only once data follows it, which may be in a later block.
+    """
+
+    def __init__(self, aside: Aside) -> None:
+        self._aside = aside
+        self._strays: list[Stray] = []
+        self._headed = False  # whether a heading has come again since the last row of data
+
+    def add(self, cells: Cells) -> None:
+        repeats = [(line, None) for kind, line, _ in cells.aside if kind == "repeat"]
+        events = sorted([*repeats, *((stray.line, stray) for stray in cells.strays)])
+        seen = 0
+        for line, stray in events:
+            if (rows := int(cells.lines.searchsorted(line))) > seen:
+                self.finish()
+                seen = rows
+            self._strays += [stray] if stray else []
+            self._headed |= stray is None
+        if len(cells.lines) > seen or len(self._strays) > _MOST_STRAYS:
+            self.finish()
+
+    def finish(self) -> None:
+        if self._strays and not self._headed:
+            raise self._strays[0].error
+        for stray in self._strays:
+            self._aside.add("joint", stray.line, stray.text)
+        self._strays, self._headed = [], False

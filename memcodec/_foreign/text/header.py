@@ -8,11 +8,23 @@ from itertools import pairwise
 from memcodec._foreign.text.body import Body
 from memcodec._foreign.text.sample import TIME, WORD, Row, kind_of
 from memcodec._foreign.text.syntax import Syntax
-from memcodec._foreign.text.units import has_units
+from memcodec._foreign.text.units import has_units, only_units
 
 _BANNER = re.compile(r"\W?([-=*>])\1\1")  # ***End of header***
 _MARKER = re.compile(r"(?:#+|%+|//|[!;*])\s*")  # what starts a comment
 _BRACKETED_NAME = re.compile(r"\S+(?: [(\[][^)\]]*[)\]])?")  # Time (s)
+
+
+def starts_plainly(rows: Sequence[Row], body: Body) -> bool:
+    """Whether the first line names every column, and the same table runs on from it to the last.
+
+    Then whatever looked like a heading further down is a row with words.
+    """
+    top, *below = rows
+    named = top.words == len(set(top.cells)) == len(top.cells) > 1 and not _is_setting(top, body)
+    even = all(row.width == body.width and not (row.blank or row.comment) for row in rows)
+    wordy = len(body.mixed) == len(body.typed)
+    return named and even and (wordy or any(map(body.agrees, below[:-1])))
 
 
 def find_header(rows: Sequence[Row], first: Row, body: Body, syntax: Syntax) -> Row | None:
@@ -21,6 +33,8 @@ def find_header(rows: Sequence[Row], first: Row, body: Body, syntax: Syntax) -> 
     stack = _stack(rows[: rows.index(first)], body, syntax)
     while stack and _is_title(stack[0], stack[1:], body):
         del stack[0]
+    if not stack or _ends_settings(stack, body):
+        return None
     names = [row for row in stack if body.names(row) and not is_setting(row)]
     for above, row in pairwise(stack):  # names stand right above their units
         named = above in names or (above is stack[0] and not any(map(is_setting, stack[2:])))
@@ -40,6 +54,15 @@ def find_header(rows: Sequence[Row], first: Row, body: Body, syntax: Syntax) -> 
     return stack[0]
 
 
+def _ends_settings(stack: Sequence[Row], body: Body) -> bool:
+    """Whether the last is a word like "[Data]" below settings, or one more in a list of them."""
+    *above, last = stack
+    settings = sum(_is_setting(row, body) or row.lone for row in above)
+    if last.lone and body.width > 1:
+        return settings > 0 or (not above and (last.sentence or last.cells[0].startswith("[")))
+    return body.reach == 2 and settings > 1 and _is_setting(last, body)
+
+
 def _stack(above: Sequence[Row], body: Body, syntax: Syntax) -> list[Row]:
     """The lines that stand together over the body and are as wide as it, from the top down."""
     stack: list[Row] = []
@@ -48,7 +71,9 @@ def _stack(above: Sequence[Row], body: Body, syntax: Syntax) -> list[Row]:
             if stack and not has_units(stack[-1]):
                 break
             continue
-        fits = body.spans(row) or (syntax.aligned and not stack and has_units(row))
+        fits = body.spans(row) or (
+            not stack and has_units(row) and (syntax.aligned or row.width > 1)
+        )
         wider = row.width > body.width > 1 and not syntax.aligned
         if _BANNER.match(row.text) or not (fits or (wider and not any(map(body.spans, stack)))):
             break
@@ -63,10 +88,13 @@ def _is_title(row: Row, below: Sequence[Row], body: Body) -> bool:
         if has_units(other) or body.admits(other):
             return False
         marked = row.text.startswith("#") and not other.text.startswith("#")
-        fuller = other.filled > row.filled + 1
-        return 2 * row.filled <= other.filled or (body.names(other) and (marked or fuller))
+        fuller = other.filled > row.filled + (not row.cells[0])  # an index may have no name
+        overlong = row.reach > body.reach == other.reach and not body.names(row)
+        return 2 * row.filled <= other.filled or (
+            body.names(other) and (marked or fuller or overlong)
+        )
 
-    lone = row.filled == 1 < body.width and bool(row.cells[0])
+    lone = row.lone and body.width > 1
     return any(is_better(other) or (lone and other.filled > 1) for other in below)
 
 
@@ -77,7 +105,8 @@ def _is_setting(row: Row, body: Body) -> bool:
         return True
     if _is_prose(row) and not any(cell.startswith(" ") for cell in body.run[0].typed):
         return True
-    return row.labelled and row.values > 0 and not body.has_years(row) and not body.admits(row)
+    unlike = not body.admits(row) or (body.indented and bool(row.cells[0]))
+    return row.labelled and row.values > 0 and not body.has_years(row) and unlike
 
 
 def _is_phrase(row: Row) -> bool:
@@ -98,13 +127,25 @@ def first_of_text(body: Body) -> Row:
     """With no values to go by, lines are titles only on evidence: set apart, or nearly empty."""
     top = body.content[0]
     for above, row in pairwise(body.content):
-        lone = above.filled == 1 and bool(above.cells[0])
-        if body.spans(above) and not (lone and body.width > 1):
+        if body.spans(above) and not (above.lone and body.width > 1):
             break
-        titled = lone and (body.width > 2 or ": " in above.text)
+        bare = row is body.content[-1] and "," not in row.text  # names, and no rows at all
+        titled = above.lone and (body.width > 2 or ": " in above.text or bare)
         if body.spans(row) and (titled or _is_apart(above, row)):
             top = row
     return top
+
+
+def header_of_no_rows(body: Body) -> Row | None:
+    """Names with only units below them, as on a day when nothing was logged."""
+    rows = body.content
+    for at in range(max(len(rows) - 3, 0), len(rows) - 1):
+        header, *below = rows[at:]
+        alike = all(row.width == header.width and not row.values for row in rows[at:])
+        titles = all(row.width != header.width or row.lone or row.values for row in rows[:at])
+        if alike and titles and only_units(below[0]) and not (below[1:] and below[1].cells[0]):
+            return header
+    return None
 
 
 def is_header(row: Row, body: Body) -> bool:
@@ -159,5 +200,6 @@ def _ways_to_split(text: str, body: Body, syntax: Syntax) -> Iterator[list[str]]
 def _are_names(cells: list[str], body: Body) -> bool:
     if len(cells) != body.width or _BANNER.match(cells[0]):
         return False
+    cells = cells[: body.reach] if not any(cells[body.reach :]) else cells
     words = all(kind_of(cell) == WORD or cell == "MM" for cell in cells)  # here it is a month
     return words and not any(re.search(r":(?: |$)|=", cell) for cell in cells)

@@ -8,8 +8,15 @@ from memcodec._base.errors import InputError
 from memcodec._foreign.text.aside import Aside, shorten
 from memcodec._foreign.text.body import Body
 from memcodec._foreign.text.dialect import Dialect
-from memcodec._foreign.text.header import find_header, first_of_text, is_header, loose_header
-from memcodec._foreign.text.sample import LINE, Row, sample_rows
+from memcodec._foreign.text.header import (
+    find_header,
+    first_of_text,
+    header_of_no_rows,
+    is_header,
+    loose_header,
+    starts_plainly,
+)
+from memcodec._foreign.text.sample import LINE, Row, first_file, sample_rows
 from memcodec._foreign.text.separator import find_syntax
 from memcodec._foreign.text.syntax import NONE, Syntax
 from memcodec._foreign.text.units import units_below
@@ -31,7 +38,11 @@ def find_layout(text: str, dialect: Dialect, aside: Aside, note: Note) -> Layout
     syntax, rows, tabular = _sample(text, dialect, aside, note)
     if not tabular:
         return Layout(syntax, Body(rows), ["column1"], rows[0].line, False, [])
+    rows = first_file(rows)
     body = Body(rows[: -dialect.footer] or rows if dialect.footer else rows)
+    detected = dialect.skip is dialect.units is None and dialect.header is not False
+    if detected and (header := header_of_no_rows(body)):
+        return _heading_only(header, rows, syntax, aside)
     top = _top(rows, body, syntax, dialect)
     top, names = _header(top, rows, body, syntax, dialect, note)
     titles = rows[: rows.index(top)]
@@ -60,6 +71,14 @@ def find_layout(text: str, dialect: Dialect, aside: Aside, note: Note) -> Layout
         body = Body(rows, len(names))
     first_line = [top, *units][-1].next_line
     return Layout(syntax, body, names, first_line, True, [*titles, top, *units])
+
+
+def _heading_only(header: Row, rows: list[Row], syntax: Syntax, aside: Aside) -> Layout:
+    for row in rows:
+        if row is not header:
+            aside.add("title" if row.line < header.line else "units", row.line, row.text)
+    names = list(map(syntax.unquote, syntax.split(header.text)))
+    return Layout(syntax, Body([header]), names, rows[-1].next_line, True, rows)
 
 
 def _sample(
@@ -98,6 +117,8 @@ def _top(rows: list[Row], body: Body, syntax: Syntax, dialect: Dialect) -> Row:
     if not body.typed:
         return first_of_text(body)
     first = body.first_row()
+    if starts_plainly(rows[: rows.index(first) + 1], body):
+        return rows[0]
     header = find_header(rows, first, body, syntax)
     if header and body.spans(header):
         return header

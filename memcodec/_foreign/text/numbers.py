@@ -29,7 +29,8 @@ def number_pattern(decimal: str, thousands: str | None = None) -> str:
     digits = rf"(?:(?:{'|'.join(wholes)})(?:[{decimal}]\d*)?|[{decimal}]\d+)"
     before, after = f"[{CURRENCIES}][{SPACES}]*", f"[{SPACES}]?[{CURRENCIES}%]"
     amount = f"(?:{before}{digits}|{digits}(?:{after})?)"
-    signed = rf"(?:[-+−–] *)?(?:{digits}{_EXPONENT}|{SPECIAL}|{amount})|{before}[-+−–]{digits}"
+    floats = rf"{digits}{_EXPONENT}|\d?[{decimal}]\d+[dD][-+]\d+|{SPECIAL}|∞"  # D is Fortran's E
+    signed = rf"(?:[-+−–] *)?(?:{floats}|{amount})|{before}[-+−–]{digits}"
     return rf"{signed}|\({amount}\)|{before}\({digits}\)|{amount}-"
 
 
@@ -39,6 +40,7 @@ def tidy(cells: pa.Array, decimal: str, ornate: bool = True) -> pa.Array:
     if ornate:
         cells = pc.replace_substring_regex(cells, f"[+){SPACES}{APOSTROPHES}{CURRENCIES}%]", "")
         cells = pc.replace_substring_regex(cells, "^[(−–](.*)|^(.*)-$", r"-\1\2")
+        cells = pc.replace_substring(pc.replace_substring_regex(cells, "[dD]", "e"), "∞", "inf")
     return pc.replace_substring(cells, ",", ".") if decimal == "," else cells
 
 

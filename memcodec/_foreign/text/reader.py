@@ -20,7 +20,7 @@ from memcodec._foreign.text.conversion import Conversion, Converter
 from memcodec._foreign.text.dialect import Dialect
 from memcodec._foreign.text.encoding import Transcoder, count_lines
 from memcodec._foreign.text.facts import Fact
-from memcodec._foreign.text.footer import TOTAL, without_footer
+from memcodec._foreign.text.footer import TOTAL, Joints, without_footer
 from memcodec._foreign.text.layout import find_layout
 from memcodec._foreign.text.remarks import Remarks
 from memcodec._foreign.text.settling import Settler
@@ -118,8 +118,9 @@ class _TextFile:
                 self._checksums.append(zlib.crc32(block.data))
                 yield block
 
-        size = 0
+        size, joints = 0, Joints(self.aside)
         for cells, facts in self._parsed(lambda c: (c, self.census.examine(c)), blocks()):
+            joints.add(cells)
             for line in cells.aside:
                 self.aside.add(*line)
             if len(cells.lines):
@@ -130,11 +131,12 @@ class _TextFile:
             else:
                 self._remembered = None
             report()
+        joints.finish()
 
     def without_empty_end(self) -> list[int]:
         """Every column but the empty ones at the end that have no name, or that no row reaches."""
         names, body = self.layout.names, self.layout.body
-        reached = max(row.reach for row in body.rows) if len(names) > body.width else len(names)
+        reached = body.reach if len(names) > body.width else len(names)
         width = len(names)
         while width > 1 and not self._dialect.keep_blanks and not self._has(width - 1, Fact.FILLED):
             if self.layout.named and names[width - 1] and width <= reached:

@@ -17,33 +17,37 @@ NUMBER, TIME, ROUGH, WORD, MISSING = "ntrw-"
 LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)")
 _NUMBER = re.compile(
     r"(?:[-+−–(] *)?[$€£¥₹]?-?(?:\d+|\d{1,3}(?:[.,'’ \xa0\u202f]\d{3})+|(?=[.,]\d))(?:[.,]\d*)?"
-    r"(?:[eE][-+]?\d+|\s?[%€]|[-)])?|(?i:[-+]?(?:nan|inf|infinity)|true|false)"
+    r"(?:[eE][-+]?\d+|[dD][-+]\d+|\s?[%€]|[-)])?|(?i:[-+]?(?:nan|inf|infinity|∞)|true|false)"
 )
 _ROUGH = re.compile(
     r"[-+−–(<>]?[$€£]?[.,]?\d[\d.,:/'’ \xa0\u202f\u2009TZ+-]*+(?:[eE][-+]?\d+)?[%)*#]?"
 )
 # What is meant as a date or a time, though its month or its zone may be in unknown words.
-_DATE_LIKE = (
+DATE_LIKE = (
     r"(?:[A-Za-z]{3,9}\.?,? )?(?:\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|\d{4}[-/ ]\w{3,9}\.?[-/ ]\w{1,4}"
+    r"|\d{4}(?:\. ?\d\d?\. ?\d\d?\.|:\d\d:\d\d|[年년] ?\d\d?[月월] ?\d\d?[日일])"
     r"|\d\d?(?:\w\w)?[-/. ]{0,2}[^-/.,;|\s\d]{3,9}[-/., ]{0,3}\d\d(?:\d\d)?"
     r"|[A-Za-z]{3,9}[-/. ]{1,3}\d\d?(?:\w\w)?(?:[-/, ]{1,2}\d\d(?:\d\d)?| [\d:]{8} (?:\S+ )?\d{4}))"
 )
-_CLOCK_LIKE = (
-    r"\d\d?:\d\d(?::\d\d(?:[.,:]\d+)?)?(?: ?[AaPp]\.?[Mm]?\.?)?"
-    r"(?: ?[A-Za-z]{1,4})?(?: ?[-+]\d[\d:]*(?: UTC)?)?"
+_AFTER_CLOCK = (
+    "(?:[ \xa0\u202f]?[AaPp]\\.?[Mm]?\\.?)?"
+    r"(?: ?[A-Za-z]{1,4})?(?: ?[-+]\d[\d:]*(?: UTC| \([^)]+\))?)?"
 )
+_CLOCK_LIKE = rf"\d\d?:\d\d(?::\d\d(?:[.,:]\d+)?)?{_AFTER_CLOCK}"
+_DOTTED_LIKE = rf"\d\d?[-.]\d\d[-.]\d\d(?:[.,]\d+)?{_AFTER_CLOCK}"  # a time only after a date
 TIME_LIKE = (
-    rf"{_DATE_LIKE}(?:(?:[T_:]|,? +| at | - ){_CLOCK_LIKE})?|{_CLOCK_LIKE}(?:,? {_DATE_LIKE})?"
-    r"|\d{8}[T_: ]\d\d:?\d\d[-+.:\dZ]*"
+    rf"{DATE_LIKE}(?:(?:[-T_:]|,? +| at | - )(?:{_CLOCK_LIKE}|{_DOTTED_LIKE}))?"
+    rf"|{_CLOCK_LIKE}(?:,? {DATE_LIKE})?|\d{{8}}[T_: ]\d\d:?\d\d[-+.:\dZ]*"
 )
 _TIME = re.compile(TIME_LIKE)
 _RULE = re.compile(r"[-=_+|#,;:\s]*")
 _COMMENT = re.compile(r"#(?:[ #!]|\s*$)|```")
 
 _JUDGED = 100  # a row is judged by so many of its first cells
-_LONGEST_VALUE = 64
+_LONGEST_VALUE = 80
 # The sample ends with enough rows that are mostly values, or with so many rows and characters.
 _ENOUGH = 200
+_ROWS_OF_A_FILE = 10  # enough to find a body in, without the files that follow
 _LIMITS = ((2000, 0), (30, 2**16), (5, 2**20))
 
 
@@ -60,7 +64,7 @@ class Row(NamedTuple):
     def of(cls, line: int, text: str, syntax: Syntax) -> "Row":
         typed = syntax.split(text)
         reach = next((n for n in range(len(typed), 0, -1) if typed[n - 1].strip()), 0)
-        cells = list(map(syntax.unquote if '"' in text else str.strip, typed[:_JUDGED]))
+        cells = [syntax.unquote(cell).strip() for cell in typed[:_JUDGED]]
         kinds = "".join(map(kind_of, cells))
         return cls(line, text, len(typed), typed[:_JUDGED], cells, kinds, reach)
 
@@ -80,6 +84,16 @@ class Row(NamedTuple):
     @property
     def filled(self) -> int:
         return sum(map(bool, self.cells))
+
+    @property
+    def lone(self) -> bool:
+        """Whether only its first cell is filled, as when a spreadsheet has padded a title."""
+        return self.filled == 1 and bool(self.cells[0])
+
+    @property
+    def sentence(self) -> bool:
+        """As the first cell of a row that was cut short is not."""
+        return self.text.count(" ") > 2 or (":" in self.text and not self.values)
 
     @property
     def words(self) -> int:
@@ -129,9 +143,13 @@ def records(text: str, syntax: Syntax, line: int) -> Iterator[tuple[int, str]]:
 
 
 def sample_rows(text: str, syntax: Syntax, line: int) -> list[Row]:
-    rows = []
+    rows: list[Row] = []
     counted = valued = size = 0
     for number, record in records(text, syntax, line):
+        if record == "\r\n" and rows and rows[-1].text.endswith("\r"):
+            # Python's csv module ends lines so on Windows. That sets no row apart from the next.
+            rows[-1] = rows[-1]._replace(text=rows[-1].text + record)
+            continue
         rows.append(row := Row.of(number, record, syntax))
         if not row.blank and not row.comment:
             counted, valued, size = (
@@ -141,6 +159,17 @@ def sample_rows(text: str, syntax: Syntax, line: int) -> list[Row]:
             )
         if valued >= _ENOUGH or any(counted >= many and size >= long for many, long in _LIMITS):
             break
+    return rows
+
+
+def first_file(rows: list[Row]) -> list[Row]:
+    """Where short files were joined, a heading that comes again would blur what the body is."""
+    first, *others = content(rows)
+    valued = 0  # rows of data since the last one like the first
+    for row in others if first.words else ():
+        if row.text.removeprefix("\ufeff") == first.text and valued >= _ROWS_OF_A_FILE:
+            return rows[: rows.index(row)]
+        valued = 0 if row.kinds == first.kinds else valued + (not row.labelled and row.values > 0)
     return rows
 
 

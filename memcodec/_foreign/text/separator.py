@@ -28,12 +28,17 @@ _NUMBER = re.compile(
 )
 
 
+_VALUES_WORTH = 0.2  # in even rows: a title or two may suit a comma that only stands in numbers
 _SPACES_HANDICAP = 0.2  # spaces must part so many more of the rows evenly than a delimiter does
 
 
 class _Fit(NamedTuple):
     share: float  # of the rows that have the usual number of cells
     values: float  # the share of their cells that are numbers or times
+
+    @property
+    def merit(self) -> float:
+        return self.share + _VALUES_WORTH * self.values
 
 
 def find_syntax(text: str, line: int, dialect: Dialect, declared: str | None) -> Syntax | None:
@@ -62,7 +67,7 @@ def find_syntax(text: str, line: int, dialect: Dialect, declared: str | None) ->
     spaced = samples.pop(spaces, None)
     best, best_fit = Syntax(",", dialect.quotes), _Fit(0, 0)
     for syntax, rows in samples.items():
-        if (fit := _fit(rows, start)) > best_fit:
+        if (fit := _fit(rows, start)).merit > best_fit.merit:
             best, best_fit = syntax, fit
     if not spaced or best_fit == (1, 1):
         return best

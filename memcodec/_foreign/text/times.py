@@ -28,13 +28,18 @@ _MONTH = (
 _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?"
 _HALF = r"(?P<p>[ap])(?:\.?m\.?)?"
 _OFFSET = r"(?P<sign>[-+])(?P<zH>\d\d?)(?::?(?P<zM>\d\d))?"
-_ZONE = rf"(?P<z>z|utc|gmt|(?:utc|gmt|(?=[-+]\d\d(?!\d\b))){_OFFSET}(?: utc)?)"
+_ZONE = rf"(?P<z>z|utc|gmt|(?:utc|gmt|(?=[-+]\d\d(?!\d\b))){_OFFSET}(?: utc| \([^)]+\))?)"
 _FRACTION = r"(?:[.,]|:(?=\d{3}\b))(?P<f>\d{1,9})"
-_CLOCK = rf"(?P<H>\d\d?):(?P<M>\d\d)(?::(?P<S>\d\d)(?:{_FRACTION})?)?(?: ?{_HALF})?"
+_NOON = rf"(?:[ \xa0\u202f]?{_HALF})?"
+_CLOCK = rf"(?P<H>\d\d?):(?P<M>\d\d)(?::(?P<S>\d\d)(?:{_FRACTION})?)?{_NOON}"
+_DOTTED = rf"(?P<H>\d\d?)(?P<dot>[-.])(?P<M>\d\d)(?P=dot)(?P<S>\d\d)(?:{_FRACTION})?{_NOON}"
 _DAY, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<Y>\d{4}|\d\d)"
 _PACKED = r"(?P<Y>\d{4})(?P<m>\d\d)(?P<d>\d\d)"
 _DATES = (
     r"(?P<Y>\d{4})(?P<gap>[-/.])(?P<m>\d\d?)(?P=gap)(?P<d>\d\d?)",
+    r"(?P<Y>\d{4})\. ?(?P<m>\d\d?)\. ?(?P<d>\d\d?)\.?",
+    r"(?P<Y>\d{4})[年년] ?(?P<m>\d\d?)[月월] ?(?P<d>\d\d?)[日일]",
+    r"(?P<Y>\d{4}):(?P<m>\d\d):(?P<d>\d\d)(?= )",  # a camera's, which alone may be a duration
     # Read as day first until the order is known. 1.2.10 is rather a version than a date.
     r"(?!(?:\d\.\d+|\d+\.\d)\.\d\d\b)"
     rf"(?P<d>\d\d?)(?P<loose>[-/]|\. ?)(?P<m>\d\d?)(?P=loose){_YEAR}",
@@ -44,6 +49,7 @@ _DATES = (
 )
 _USUAL = (
     *(rf"(?:{_WEEKDAY},? )?{d}(?:(?:[T_:]|,? +| at | - ){_CLOCK}(?: ?{_ZONE})?)?" for d in _DATES),
+    *(rf"{date}(?:[-T_]|,? +| at ){_DOTTED}(?: ?{_ZONE})?" for date in _DATES),
     *(rf"{_CLOCK},? {date}" for date in _DATES),
     rf"{_PACKED}[T_: ](?P<H>\d\d):?(?P<M>\d\d)(?::?(?P<S>\d\d)(?:{_FRACTION})?)?{_ZONE}?",
     rf"{_WEEKDAY} {_MONTH} +{_DAY} {_CLOCK}(?: {_ZONE})? (?P<Y>\d{{4}})",
@@ -85,7 +91,9 @@ def spellings(form: str | None) -> tuple[str, ...]:
 
 @lru_cache(maxsize=2**14)
 def spelt(cell: str, form: str | None = None) -> re.Match[str] | None:
-    matches = (re.fullmatch(spelling, cell, re.IGNORECASE) for spelling in spellings(form))
+    matches = (
+        re.fullmatch(spelling, cell, re.IGNORECASE | re.ASCII) for spelling in spellings(form)
+    )
     return next(filter(None, matches), None)
 
 
@@ -124,7 +132,7 @@ class Moments:
             lengths = list(map(len, self._texts(part)))
             number = np.zeros(1, np.int32)
             if any(lengths):
-                places = [n and m.start(part) for m, n in zip(self._matches, lengths, strict=True)]
+                places = [n and _at(m, part) for m, n in zip(self._matches, lengths, strict=True)]
                 at, length = self._starts + self._each(places), self._each(lengths)
                 for place in range(max(lengths)):
                     longer = number * 10 + self._codes[place:].take(at, mode="clip") - ord("0")
@@ -174,6 +182,11 @@ class Moments:
         """Of a second, in units of 10^-digits."""
         scales = [10 ** (digits - len(fraction)) for fraction in self._texts("f")]
         return self.number("f") * self._each(scales)
+
+
+def _at(match: re.Match[str], part: str) -> int:
+    """The byte at which a part starts."""
+    return len(match.string[: match.start(part)].encode())
 
 
 @cache

@@ -27,6 +27,11 @@ def has_units(row: Row) -> bool:
     return 2 * evidence > len(words)
 
 
+def only_units(row: Row) -> bool:
+    """Whether it is units, even with no values below it to say so."""
+    return row.width > 1 and has_units(row) and all(map(_UNIT.fullmatch, filter(None, row.cells)))
+
+
 def units_below(header: Row, rows: Sequence[Row], body: Body, nulls: Sequence[str]) -> list[Row]:
     """The rows of words between the header and the data, with any rules and blank lines."""
     below = rows[rows.index(header) + 1 : -1]
@@ -49,12 +54,15 @@ def _description(header: Row, body: Body) -> list[Row]:
     """
     first = body.first_row()
     between = [row for row in body.content if header.line < row.line < first.line]
+    if body.indented and all(row.cells[0] for row in between):
+        return between
     labels = [row.cells[0] for row in between if row.kinds[0] == WORD and row.cells[0][3:]]
     if len(labels) < 2 or len(set(labels)) < len(labels) or body.width == 1:
         return []
     unlabelled = all(row.kinds[0] != WORD for row in body.rows if row.line >= first.line)
     wordy = any(body.names(row) for row in between if row.words > 1)
-    return between if unlabelled and wordy and not any(map(body.is_marked, between)) else []
+    data = any(body.is_marked(row) or body.agrees(row) for row in between)
+    return between if unlabelled and wordy and not data else []
 
 
 def _is_units(row: Row, header: Row, body: Body, follows: bool, nulls: Sequence[str]) -> bool:
@@ -68,7 +76,8 @@ def _is_units(row: Row, header: Row, body: Body, follows: bool, nulls: Sequence[
     words = [cell for cell in cells if kind_of(cell) == WORD and cell not in nulls]
     if not words:
         return cells.count("-") > 1 and set(row.cells) <= {"-", ""}
-    if values > cells.count("1") or body.is_marked(row):  # 1 is the unit of a pure number
+    marked = body.is_marked(row) and not only_units(row)
+    if marked or values > cells.count("1"):  # 1 is the unit of a pure number
         return False
     # A row of data would name itself in a text column, so such a row needs clearer units.
     labelled = any(kind != MISSING for n, kind in enumerate(row.kinds) if n not in body.typed)
