@@ -9,7 +9,7 @@ from memcodec._base.types import Array, DType
 
 _Bytes = bytes | bytearray | memoryview
 _Promise = tuple[int, float]
-_Grid = tuple[int, int, float, float, float, int]
+_Grid = tuple[int, int, float, float, float, int, int]
 _DTypeFields = tuple[int, bool, int, int]  # the tag, big-endian, a time's unit and its multiple
 _Shape = tuple[int, ...]
 # A value for each row, and which rows are not null. Any more is ignored.
@@ -67,7 +67,7 @@ def encode(
     grid: _Grid,
     keep: Array | bytes,
     level: int,
-    strides: tuple[int, int],
+    shape: _Shape,
     centres: Array | None = ...,
     /,
 ) -> bytes: ...
@@ -115,14 +115,28 @@ def fit(
 
 # python/arrays.c
 def write_description(
-    dtype: _DTypeFields, level: int, promise: _Promise, shape: _Shape, grown: bool, fill: bytes, /
+    dtype: _DTypeFields,
+    level: int,
+    promise: _Promise,
+    shape: _Shape,
+    grown: bool,
+    fill: bytes,
+    box: _Shape,
+    /,
 ) -> bytes: ...
 def read_description(
     whole: bytes, /
-) -> tuple[_DTypeFields, int, _Promise, _Shape, bool, bytes]: ...
-def cut(
-    dtype: _DTypeFields, level: int, promise: _Promise, shape: _Shape, grown: bool, fill: bytes, /
-) -> tuple[list[int], int, tuple[int, int]]: ...  # the chunks' bounds, their most, the strides
+) -> tuple[_DTypeFields, int, _Promise, _Shape, bool, bytes, _Shape]: ...
+def choose_boxes(
+    dtype: _DTypeFields,
+    level: int,
+    promise: _Promise,
+    shape: _Shape,
+    grown: bool,
+    fill: bytes,
+    box: _Shape,
+    /,
+) -> tuple[_Shape, bool]: ...  # their sides, and whether the header needs them
 
 # These give None for whatever they leave to Python.
 def encode_array(values: Array, how: tuple[int, _Promise, int], /) -> bytes | None: ...

@@ -1,6 +1,33 @@
-"""Seeded columns, each of a kind that one stage of the codec is there for."""
+"""Seeded columns and fields, each of a kind that one stage of the codec is there for."""
 
 import numpy as np
+import scipy.ndimage
+
+
+def smooth(shape, blur=3, seed=0):
+    """A field with a standard deviation of about 1."""
+    field = scipy.ndimage.gaussian_filter(np.random.default_rng(seed).normal(0, 1, shape), blur)
+    return field / field.std()
+
+
+def fields(shape=(11, 29, 41), seed=0):
+    """{name: (values, options, a phrase of the model that the default level should choose)}"""
+    field, other = smooth(shape, 2, seed), smooth(shape, 3, seed + 1)
+    land = np.broadcast_to(smooth(shape[-2:], 3, seed + 2) > 0.4, shape)
+    loose, pyramid = {"max_error": 0.05}, "coarse to fine"
+    return {
+        "smooth": (field.astype("f4"), loose, pyramid),
+        "masked": (np.where(land, np.nan, field), {"accuracy": 0.1}, pyramid),
+        "filled": (np.where(land, -9999.25, field), {**loose, "keep": [-9999.25]}, pyramid),
+        "plateau": (np.where(other > 0, 0, 5 + field), loose, pyramid),
+        "near misses": ((280 + field).astype("f4"), {"max_error": 0.002}, pyramid),
+        "packed": (np.rint(field * 30) * 3.7311, loose, f"ranks, {pyramid}"),
+        "integers": ((field * 20).astype("i2"), {}, pyramid),
+        "lossless": ((280 + field * 2).astype("f4"), {}, pyramid),
+        "digits": (np.exp(field), {"significant_digits": 2}, pyramid),
+        "unsnapped": ((20 + field).astype("f4"), {**loose, "snap": False}, "unsnapped"),
+        "unsnapped, masked": (np.where(land, np.nan, field), {**loose, "snap": False}, "unsnapped"),
+    }
 
 
 def columns(n=3000, seed=0):

@@ -21,9 +21,9 @@ _Arguments = tuple[Bytes, Array, Grid, Array | None]
 
 
 def encode_chunk(
-    values: Array, options: Options, strides: tuple[int, int] = (0, 0), centres: Array | None = None
+    values: Array, options: Options, shape: tuple[int, ...] = (), centres: Array | None = None
 ) -> bytes:
-    """`strides` are the lengths of a row and of a plane, where the values come from a field.
+    """`shape` is that of the values, if they are a box of a field.
 
     `centres` are one for each value, from a table's other columns. The plain level takes none.
     """
@@ -34,7 +34,7 @@ def encode_chunk(
     if options.level == "plain":
         return with_standard_floats(encode_plain)(values, options, grid, keep)
     level = LEVELS.index(options.level)
-    return _native.encode(lendable(values), grid, keep, level, strides, centres)
+    return _native.encode(lendable(values), grid, keep, level, shape, centres)
 
 
 def decode_chunk(

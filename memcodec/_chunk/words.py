@@ -62,7 +62,9 @@ def _own_words(name: str, stream: _Stream) -> list[str]:
         case "taps":
             return [f"{first} taps" if first > 1 else "1 tap", f"season of {second}" * (second > 0)]
         case "lattice":
-            return [f"lattice of {first}"]
+            return [f"lattice of {first}" * (first > 1)]
+        case "pyramid":
+            return ["coarse to fine", "unsnapped" * first]
         case "keyed":
             return ["difference by key"]
         case "narrow" | "parted":

@@ -80,6 +80,13 @@ _CODING = (
     ),
     digits_option,
     click.option(
+        "--no-snap",
+        "snap",
+        flag_value=False,
+        default=True,
+        help="With --max-error, put values on no fixed grid. Smooth fields shrink more.",
+    ),
+    click.option(
         "--exact",
         metavar="A,B",
         multiple=True,

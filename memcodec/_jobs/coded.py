@@ -19,8 +19,7 @@ class Column(NamedTuple):
 
     def cost(self) -> dict[str, object]:
         bounds = {kind: None for kind in KINDS if kind != LOSSLESS.kind}
-        kind, amount = self.promise
-        own = {kind: int(amount) if kind == "significant_digits" else amount} if amount else {}
+        own = self.promise.keywords()
         return {"bytes": self.size, **bounds, **own, "bits_per_value": self.bits_per_value}
 
 

@@ -31,6 +31,11 @@ class Damage(NamedTuple):
         group = self.reader.file.groups[number]
         return range(group.start, group.start + group.rows)
 
+    def _where(self, span: range) -> str:
+        return (
+            array_chunks.in_words(self.reader, span) if isinstance(self.reader, ArrayReader) else ""
+        )
+
     def lines(self) -> Iterator[str]:
         reader, file = self.reader, self.reader.file
         if self.fault:
@@ -41,9 +46,9 @@ class Damage(NamedTuple):
                 names = (reader.schema[column].name or f"number {column + 1}" for column in columns)
                 yield from (f"{file.place(number, name)} is damaged or missing" for name in names)
             else:
-                yield f"{file.place(number)} is damaged or missing"
+                yield f"{file.place(number)} is damaged or missing{self._where(self.span(number))}"
         if isinstance(reader, ArrayReader) and (end := array_chunks.lost_end(reader)):
-            yield f"values {end.start}:{end.stop} are lost with the file's end"
+            yield f"values {end.start}:{end.stop} are lost with the file's end{self._where(end)}"
         elif self.lost_end and (isinstance(reader, TableReader) or reader.description.grown):
             unit = "rows" if isinstance(reader, TableReader) else "values"
             yield f"any {unit} from {file.rows} on are lost with the file's end"
@@ -77,7 +82,7 @@ def _lost_chunks(reader: AnyReader, threads: int, listener: Listener) -> list[tu
             if isinstance(reader, TableReader):
                 reader.chunk(number, column)
             else:
-                array_chunks.check_chunk(reader, number, column)
+                reader.columns[column].decode(number)
         except CorruptError:
             return True
         return False

@@ -18,8 +18,7 @@ from memcodec._jobs.joining import joined
 from memcodec._jobs.listening import tracked
 from memcodec._jobs.paths import open_target
 from memcodec._promise import LOSSLESS, Options, grid_for
-from memcodec._store.arrays import write_array
-from memcodec._store.arrays.slabs import write_slabs
+from memcodec._store.arrays import write_array, write_slabs
 from memcodec._store.tables import TableWriter
 from memcodec._store.tables.buffers import array_bytes
 

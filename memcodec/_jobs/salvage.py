@@ -8,7 +8,7 @@ import pyarrow as pa
 from memcodec._foreign import Data, TableInput
 from memcodec._foreign.encoded import array_runs, array_span
 from memcodec._foreign.inputs import Note
-from memcodec._jobs.array_chunks import intact_runs
+from memcodec._jobs.array_chunks import blank_lost_boxes, intact_runs
 from memcodec._jobs.damage import Damage
 from memcodec._store.tables import TableReader
 from memcodec._store.tables.buffers import batch_of
@@ -22,7 +22,10 @@ def salvaged(damage: Damage, columns: Sequence[str] | None, rows: slice | None, 
         picked = pick_columns(reader.schema.names, columns)
         return _table(reader, set(damage.chunks), picked, reader.span(rows), note)
     span = array_span(reader, columns, rows)
-    runs = intact_runs(reader, {number for number, _ in damage.chunks}, span)
+    lost = {number for number, _ in damage.chunks}
+    runs = intact_runs(reader, lost, span)
+    if blank := blank_lost_boxes(reader, lost, runs):
+        note(f"in rows that are partly intact, the lost boxes are written as {blank}")
     row = math.prod(reader.shape[1:]) or 1
     whole = [range(-(-run.start // row) * row, run.stop // row * row) for run in runs]
     whole = [run for run in whole if run]

@@ -44,6 +44,7 @@ def check_options(
     *,
     max_error: object = None,
     significant_digits: object = None,
+    snap: object = True,
     exact: object = (),
     level: object = "default",
     centre: object = "memory",
@@ -59,6 +60,10 @@ def check_options(
         "significant_digits": significant_digits,
     }
     promises = _promises(bounds, exact)
+    if not isinstance(snap, bool | np.bool_):
+        raise InputError(f"snap must be True or False, not {snap!r}")
+    if not snap:
+        promises = _unsnapped(promises)
     return Options(
         promises.get(None, LOSSLESS),
         level,
@@ -120,6 +125,15 @@ def check_promise(
             "pass one such as 0.01, or leave it out for lossless coding"
         )
     return Promise(kind, amount)
+
+
+def _unsnapped(promises: dict[str | None, Promise]) -> dict[str | None, Promise]:
+    if all(promise.kind != "max_error" for promise in promises.values()):
+        raise InputError(
+            "only max_error can do without snapping, since the other promises name each "
+            "decoded value; pass max_error too"
+        )
+    return {name: p._replace(snap=p.kind != "max_error") for name, p in promises.items()}
 
 
 def _check_digits(given: object) -> float:

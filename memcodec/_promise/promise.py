@@ -7,7 +7,8 @@ from memcodec import _native
 from memcodec._base.types import DType
 from memcodec._base.wire import Cursor
 
-KINDS = _native.PROMISES
+KINDS = _native.PROMISES[:-1]
+_UNSNAPPED = len(KINDS)  # the tag of a max_error that is not snapped
 
 
 class Promise(NamedTuple):
@@ -15,18 +16,25 @@ class Promise(NamedTuple):
 
     kind: str = "lossless"
     amount: float = 0.0
+    snap: bool = True
 
     def __str__(self) -> str:
         amount = repr(self.amount).removesuffix(".0")
-        return self.kind if self.kind == "lossless" else f"{self.kind} {amount}"
+        words = self.kind if self.kind == "lossless" else f"{self.kind} {amount}"
+        return words if self.snap else f"{words}, unsnapped"
+
+    def keywords(self) -> dict[str, float]:
+        """As the arguments that ask for it."""
+        amount = int(self.amount) if self.kind == "significant_digits" else self.amount
+        return ({self.kind: amount} if amount else {}) | ({} if self.snap else {"snap": False})
 
     def tagged(self) -> tuple[int, float]:
         """As the C library takes it."""
-        return KINDS.index(self.kind), self.amount
+        return KINDS.index(self.kind) if self.snap else _UNSNAPPED, self.amount
 
     @classmethod
     def from_tagged(cls, tag: int, amount: float) -> "Promise":
-        return cls(KINDS[tag], amount)
+        return cls(_native.PROMISES[tag], amount, tag != _UNSNAPPED)
 
     def to_bytes(self) -> bytes:
         return _native.write_promise(self.tagged())
@@ -50,6 +58,7 @@ class Grid(NamedTuple):
     step_rest: float
     bound: float
     digits: int  # significant ones, in place of a step
+    unsnapped: int
 
     @property
     def rounds(self) -> bool:

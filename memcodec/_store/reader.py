@@ -18,14 +18,16 @@ Columns = str | Iterable[str] | None
 class Reader(ABC):
     """An open file, from `memcodec.open`. Use it in a `with` block. Threads may share it.
 
-    Both kinds have `len(r)`, `r.shape`, `r.read()` and `r[a:b]`. An array also has `r.dtype` and
-    `r[i]`. A table has `r.schema`, and is an Arrow stream that DuckDB, Polars and pyarrow take.
+    Both kinds have `len(r)`, `r.shape`, `r.read()` and `r[a:b]`. An array also has `r.dtype`,
+    `r.ndim` and NumPy's basic indexing. A table has `r.schema`, and is an Arrow stream that DuckDB,
+    Polars and pyarrow take.
     """
 
     __module__ = "memcodec"
 
     shape: tuple[int, ...]
     dtype: DType
+    ndim: int
     schema: "pa.Schema"
 
     def __init__(self, file: FileReader, threads: int = 1, max_bytes: int = MAX_BYTES) -> None:
@@ -34,7 +36,9 @@ class Reader(ABC):
         self._max_bytes = check_max_bytes(max_bytes)
 
     @abstractmethod
-    def read(self, columns: Columns = None, rows: slice | None = None) -> Any:
+    def read(
+        self, columns: Columns = None, rows: slice | None = None, *, index: bool = False
+    ) -> Any:
         """A NumPy array or a pyarrow Table: all of it, or these columns and this slice of rows."""
 
     @abstractmethod

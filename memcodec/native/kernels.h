@@ -19,6 +19,7 @@ typedef struct {
     double step, step_rest; /* for floats: the float nearest to the step, and to what that misses */
     double bound;           /* a value that would come back further off is stored as it is */
     unsigned digits;        /* significant ones, in place of a step */
+    bool unsnapped;         /* a float may come back between the step's multiples */
 } mc_grid;
 
 static inline bool mc_rounds(const mc_grid *grid) {
@@ -39,8 +40,8 @@ typedef struct {
     memcodec_level level;
     mc_strides strides;
     const void *centres; /* NULL, or one for each value: see format/stages/centres.h */
-    double origin;     /* plain level: the centre, as a value */
-    int64_t *integers; /* plain level: receives the integers, which the caller codes */
+    double origin;       /* plain level: the centre, as a value */
+    int64_t *integers;   /* plain level: receives the integers, which the caller codes */
 
     const uint8_t *payload; /* the result, inside the scratch memory */
     size_t payload_size, integer_count;
@@ -63,7 +64,7 @@ typedef struct {
     const int64_t *integers; /* for a plain chunk: its integers, which the caller decoded */
     size_t integer_count;
     const void *centres; /* those that it was encoded with */
-    mc_note *notes; /* NULL, or room for MC_MAX_STREAMS */
+    mc_note *notes;      /* NULL, or room for MC_MAX_STREAMS */
 
     size_t main_note, note_count; /* the notes before the main one are the exceptions' */
 } mc_decoding;

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from memcodec._base.errors import InputError, VersionError
-from memcodec._promise import LEVELS, LOSSLESS, Options, Promise, check_options
+from memcodec._promise import LEVELS, Options, check_options
 
 NAME = "memcodec"
 
@@ -18,6 +18,7 @@ class Settings:
     accuracy: float | None
     max_error: float | None
     significant_digits: int | None
+    snap: bool
     level: str
     keep: tuple[int | float, ...]
 
@@ -27,6 +28,7 @@ class Settings:
         *,
         max_error: float | None = None,
         significant_digits: int | None = None,
+        snap: bool = True,
         level: str = "default",
         keep: Iterable[float] = (),
     ) -> None:
@@ -34,18 +36,23 @@ class Settings:
             accuracy,
             max_error=max_error,
             significant_digits=significant_digits,
+            snap=snap,
             level=level,
             keep=keep,
         ).for_array()
         # JSON has no NaN or infinity, and they come back exactly without being listed.
-        given = {"level": str(options.level), "keep": tuple(filter(math.isfinite, options.keep))}
-        given |= _keywords(options.promise)
+        given: dict[str, object] = {
+            "level": str(options.level),
+            "keep": tuple(filter(math.isfinite, options.keep)),
+        }
+        given |= {"snap": True, **options.promise.keywords()}
         for field in fields(self):
             object.__setattr__(self, field.name, given.get(field.name))
 
     @classmethod
     def _of(cls, options: Options) -> Self:
-        return cls(**_keywords(options.promise), level=options.level, keep=options.keep)
+        promise: dict[str, Any] = options.promise.keywords()
+        return cls(**promise, level=options.level, keep=options.keep)
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and self._meaning() == other._meaning()
@@ -66,7 +73,7 @@ class Settings:
         """The keywords of `encode` that were given. An earlier release refuses any other."""
         given = {field.name: getattr(self, field.name) for field in fields(self)}
         given["keep"] = list(self.keep)
-        return {name: value for name, value in given.items() if value}
+        return {name: value for name, value in given.items() if (name == "snap") != bool(value)}
 
     @classmethod
     def _from_configuration(cls, configuration: object) -> Self:
@@ -84,12 +91,6 @@ class Settings:
         if isinstance(level, str) and level not in LEVELS:
             raise _unknown("level", level, LEVELS)
         return cls(**configuration)
-
-
-def _keywords(promise: Promise) -> dict[str, Any]:
-    """The promise as the argument that asks for it."""
-    amount = int(promise.amount) if promise.kind == "significant_digits" else promise.amount
-    return {} if promise == LOSSLESS else {promise.kind: amount}
 
 
 def _unknown(what: str, name: str, known: Iterable[str]) -> VersionError:

@@ -24,6 +24,7 @@ def encoding(
     *,
     max_error: Bound = None,
     significant_digits: Bound = None,
+    snap: bool = True,
     exact: Iterable[str] = (),
     level: str = "default",
     keep: Iterable[float] = (),
@@ -40,6 +41,7 @@ def encoding(
             are stored exactly. In a tree a name stands for every group, and a path for one.
         max_error: Another way to bound the error, in the same two forms.
         significant_digits: And a third.
+        snap: As for `memcodec.encode`.
         exact: Variables that a bare bound leaves alone.
         level: As for `memcodec.encode`.
         keep: Values that come back exactly, besides each variable's fill value.
@@ -59,6 +61,7 @@ def encoding(
             accuracy,
             max_error=max_error,
             significant_digits=significant_digits,
+            snap=snap,
             exact=exact,
             level=level,
             keep=keep,

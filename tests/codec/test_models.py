@@ -11,7 +11,7 @@ import pytest
 import scipy.ndimage
 import scipy.stats
 from promises import LEVELS, assert_same, round_trip
-from samples import columns
+from samples import columns, fields
 
 import memcodec
 from memcodec import _native
@@ -95,6 +95,11 @@ def digests():
                 data = memcodec.encode(values, accuracy, level=level)
                 digest = hashlib.sha256(data + memcodec.decode(data).tobytes()).hexdigest()
                 yield f"{name} {n} {level} {digest}"
+    for shape in ((11, 29, 41), (97, 131), (50, 9, 17)):
+        for name, (values, options, _) in fields(shape).items():
+            data = memcodec.encode(values, **options)
+            digest = hashlib.sha256(data + memcodec.decode(data).tobytes()).hexdigest()
+            yield f"{name} {shape} {digest}"
 
 
 @pytest.mark.skipif(_native.KERNELS == "plain", reason="this process has only the plain kernels")

@@ -1,9 +1,7 @@
-"""Files to arrays: whole, or a slice along the first axis."""
+"""Files to arrays: whole, or any part."""
 
 import math
-import operator
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,15 +9,15 @@ import numpy as np
 from memcodec import _native
 from memcodec._base.errors import CorruptError, InputError, LimitError
 from memcodec._base.limits import MAX_BYTES, check_size
-from memcodec._base.threads import map_chunks
 from memcodec._base.types import Array
 from memcodec._base.wire import Bytes
-from memcodec._chunk.coding import decode_chunk
 from memcodec._container import ARRAY, FileReader, SalvagingReader, Source
 from memcodec._container.source import as_bytes
-from memcodec._promise import LOSSLESS
+from memcodec._store.arrays.chunks import Chunks
+from memcodec._store.arrays.cuts import grown_length
 from memcodec._store.arrays.description import read_description
-from memcodec._store.arrays.values import is_direct, is_masked
+from memcodec._store.arrays.regions import Region, Shape, boxes_of_run, select, shape_of, whole
+from memcodec._store.arrays.values import is_masked
 from memcodec._store.reader import Columns, Reader
 
 _DTYPES = tuple(map(np.dtype, _native.DTYPES))
@@ -63,25 +61,37 @@ class ArrayReader(Reader):
         self.dtype = about.dtype
         self.shape = about.shape
         if about.grown:
-            self.shape = (-(-file.rows // math.prod(about.shape[1:])), *about.shape[1:])
-        self.size = math.prod(self.shape)
-        short = self.size > file.rows and not isinstance(file, SalvagingReader)
-        if short or self.size < file.rows or file.header.columns != about.columns:
+            self.shape = (grown_length(file, about.shape, about.box), *about.shape[1:])
+        self.ndim, self.size = len(self.shape), math.prod(self.shape)
+        self.columns = [Chunks(file, about, self.shape, n) for n in range(about.columns)]
+        if isinstance(file, SalvagingReader):
+            sound = self.size >= file.rows or about.grown
+        else:
+            boxes = self.columns[0].boxes
+            sound = self.size == file.rows and (not boxes or boxes.number == len(file.groups))
+        if not sound or file.header.columns != about.columns:
             raise CorruptError(
                 f"the file is damaged: its header claims the shape {self.shape}, "
                 f"and its chunks hold {file.rows:,} values"
             )
 
+    def close(self) -> None:
+        super().close()
+        for column in self.columns:
+            column.forget()
+
     def __repr__(self) -> str:
         return f"<memcodec.Reader: {self.dtype} array of shape {self.shape}>"
 
-    def read(self, columns: Columns = None, rows: slice | None = None) -> Any:
+    def read(
+        self, columns: Columns = None, rows: slice | None = None, *, index: bool = False
+    ) -> Any:
         if columns is not None:
             raise InputError("an array has no named columns; pass only rows")
         return self.read_into(None) if rows is None else self[rows]
 
     def __iter__(self) -> Iterator[Any]:
-        """In slices, since r[i] decodes a whole chunk for each row."""
+        """In slices, which spares each row the cost of a read."""
         step = max(len(self) // max(len(self.file.groups), 1), 1)
         for start in range(0, len(self), step):
             yield from self[start : start + step]
@@ -90,21 +100,9 @@ class ArrayReader(Reader):
         return np.asarray(self.read(), dtype)
 
     def __getitem__(self, key: Any) -> Any:
-        """An index or a slice of the first axis; further indices apply to what that gives."""
-        if key is Ellipsis or (isinstance(key, tuple) and not key):
-            return self.read()[key]
-        first, *others = key if isinstance(key, tuple) else (key,)
-        if isinstance(first, slice):
-            rows = range(len(self))[first]
-            low, high = (min(rows[0], rows[-1]), max(rows[0], rows[-1]) + 1) if rows else (0, 0)
-            return self._rows(low, high)[(slice(None, None, rows.step), *others)]
-        try:
-            row = range(len(self))[operator.index(first)]
-        except TypeError:
-            raise InputError(f"index the first axis by a number or slice, not {first!r}") from None
-        except IndexError:
-            raise IndexError(f"row {first} is out of range for {len(self)} rows") from None
-        return self._rows(row, row + 1)[(0, *others)]
+        """NumPy's basic indexing. A list or a mask may follow the first index."""
+        region, rest = select(key, self.shape)
+        return self._read([region], shape_of(region))[rest]  # type: ignore[index]
 
     def read_into(self, out: Array | None) -> Array:
         if out is not None and not (
@@ -113,20 +111,19 @@ class ArrayReader(Reader):
             and out.flags.writeable
         ):
             raise InputError(f"out must be a writable {self.dtype} array of shape {self.shape}")
-        return self._read(0, self.shape, out)
+        for number in (n for n, group in enumerate(self.file.groups) if not group.rows):
+            for column in self.columns:  # no region touches an empty chunk
+                column.decode(number)
+        return self._read([whole(self.shape)], self.shape, out)
 
     def read_flat(self, start: int, stop: int) -> Array:
         """Values start to stop in C order."""
-        return self._read(start, (stop - start,))
+        return self._read(list(boxes_of_run(start, stop, self.shape)), (stop - start,))
 
-    def _rows(self, start: int, stop: int) -> Array:
-        return self._read(start * math.prod(self.shape[1:]), (stop - start, *self.shape[1:]))
-
-    def _read(self, start: int, shape: tuple[int, ...], out: Any = None) -> Array:
-        fill, size = self.description.fill, math.prod(shape)
-        check_size(size * (self.dtype.itemsize + (fill is not None)), self._max_bytes)
-        if start + size > self.file.rows:
-            raise CorruptError(f"values {self.file.rows}:{self.size} are lost with the file's end")
+    def _read(self, regions: list[Region], shape: Shape, out: Any = None) -> Array:
+        """The regions' values, one after another, in this shape."""
+        fill = self.description.fill
+        check_size(math.prod(shape) * (self.dtype.itemsize + (fill is not None)), self._max_bytes)
         try:
             values = np.empty(shape, self.dtype) if out is None else np.asarray(out)
             mask = None if fill is None else np.empty(shape, np.bool_)
@@ -135,35 +132,11 @@ class ArrayReader(Reader):
                 f"there is no memory for an array of shape {shape}; "
                 "read it in slices with memcodec.open"
             ) from None
-        self._fill(0, start, values)
+        self.columns[0].fill(regions, values, self._threads)
         if mask is not None:
-            self._fill(1, start, mask)
+            self.columns[1].fill(regions, mask, self._threads)
         if is_masked(out):
             out.soften_mask().mask = False if mask is None else mask
         elif fill is not None and mask is not None:
             return np.ma.MaskedArray(values, mask, fill_value=np.frombuffer(fill, self.dtype)[0])
         return values if out is None else out
-
-    def _fill(self, column: int, start: int, out: Array) -> None:
-        promise = LOSSLESS if column else self.description.promise
-        flat: Any = out.reshape(-1) if out.flags.c_contiguous else out.flat
-        direct = is_direct(out)
-        stop = start + out.size
-
-        def decode_group(number: int) -> None:
-            first, rows, places = self.file.groups[number]
-            if places[column] is None:
-                raise CorruptError(f"{self.file.place(number)} is damaged or missing")
-            low, high = max(first, start), min(first + rows, stop)
-            target = slice(low - start, high - start)
-            in_place = direct and high - low == rows
-            chunk = flat[target] if in_place else np.empty(rows, out.dtype.newbyteorder("="))
-            self.file.decode(number, column, partial(decode_chunk, out=chunk, promise=promise))
-            if not in_place:
-                flat[target] = chunk[low - first : high - first]
-
-        whole = out.size == self.size  # then empty chunks are checked too
-        numbers = range(len(self.file.groups)) if whole else self.file.groups_over(start, stop)
-        threads = self._threads if out.flags.c_contiguous else 1
-        for _ in map_chunks(decode_group, numbers, threads, most=16):
-            pass

@@ -1,6 +1,5 @@
-"""The caller's values, checked, and cut into chunks whatever their layout."""
+"""The caller's values, checked, and laid out for the kernels."""
 
-import math
 import sys
 from typing import Any
 
@@ -70,19 +69,8 @@ def is_direct(array: Array) -> bool:
     )
 
 
-def flat_slice(array: Array, start: int, stop: int) -> Array:
-    """Values start to stop in C order, as the kernels want them. No more than that is copied."""
-    if array.ndim > 1 and not array.flags.c_contiguous:
-        row = math.prod(array.shape[1:])
-        first, last = -(-start // row), stop // row  # the whole rows
-        if first > last:
-            return flat_slice(array[last], start % row, stop % row)
-        parts = [array[first:last].reshape(-1)]
-        if start % row:
-            parts.insert(0, flat_slice(array[first - 1], start % row, row))
-        if stop % row:
-            parts.append(flat_slice(array[last], 0, stop % row))
-        part = np.concatenate(parts)
-    else:
-        part = array.reshape(-1)[start:stop]
-    return part if is_direct(part) else part.astype(part.dtype.newbyteorder("="), order="C")
+def flattened(box: Array) -> Array:
+    """Its values in C order, as the kernels want them."""
+    return (box if is_direct(box) else box.astype(box.dtype.newbyteorder("="), order="C")).reshape(
+        -1
+    )

@@ -62,17 +62,19 @@ bool mc_finish(mc_cursor *in) {
     return !in->fault->status;
 }
 
+bool mc_reserve(mc_buffer *out, size_t size) {
+    if (out->fault->status) return false;
+    if (size <= out->room - out->size) return true;
+    size_t room = out->size + out->size / 2 + size + 256;
+    uint8_t *grown = realloc(out->at, room);
+    if (!grown)
+        return mc_fail(out->fault, MEMCODEC_NO_MEMORY, "there is no memory for the file's bytes");
+    out->at = grown, out->room = room;
+    return true;
+}
+
 void mc_put(mc_buffer *out, const void *bytes, size_t size) {
-    if (out->fault->status || !size) return;
-    if (size > out->room - out->size) {
-        size_t room = out->size + out->size / 2 + size + 256;
-        uint8_t *grown = realloc(out->at, room);
-        if (!grown) {
-            mc_fail(out->fault, MEMCODEC_NO_MEMORY, "there is no memory for the encoded bytes");
-            return;
-        }
-        out->at = grown, out->room = room;
-    }
+    if (!size || !mc_reserve(out, size)) return;
     memcpy(out->at + out->size, bytes, size);
     out->size += size;
 }

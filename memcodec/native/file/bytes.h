@@ -49,6 +49,7 @@ typedef struct {
     mc_fault *fault;
 } mc_buffer;
 
+bool mc_reserve(mc_buffer *out, size_t size); /* room for so many more bytes */
 void mc_put(mc_buffer *out, const void *bytes, size_t size);
 void mc_put_fixed(mc_buffer *out, uint64_t number, size_t size);
 void mc_put_varint(mc_buffer *out, uint64_t number);

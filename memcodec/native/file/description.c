@@ -3,7 +3,7 @@
 const char *const MC_TIME_UNIT_NAMES[] = {"generic", "Y",  "M",  "W",  "D",  "h",  "m",
                                           "s",       "ms", "us", "ns", "ps", "fs", "as"};
 
-enum { LEVEL = 3, BIG_ENDIAN_DTYPE = 4, MASKED = 8, GROWN = 16, KNOWN_FLAGS = 31 };
+enum { LEVEL = 3, BIG_ENDIAN_DTYPE = 4, MASKED = 8, GROWN = 16, BOXED = 32, KNOWN_FLAGS = 63 };
 
 bool mc_check_dimensions(uint64_t dimensions, mc_fault *fault) {
     return dimensions <= MEMCODEC_MAX_DIMENSIONS ||
@@ -21,7 +21,7 @@ bool mc_check_size(const mc_description *about, mc_fault *fault) {
 
 void mc_put_description(mc_buffer *out, const mc_description *about) {
     unsigned flags = about->big_endian * BIG_ENDIAN_DTYPE | (about->fill.size > 0) * MASKED |
-                     about->grown * GROWN;
+                     about->grown * GROWN | about->boxed * BOXED;
     mc_put_fixed(out, about->dtype, 1);
     mc_put_fixed(out, about->level | flags, 1);
     if (about->dtype >= MC_TYPES) {
@@ -31,6 +31,8 @@ void mc_put_description(mc_buffer *out, const mc_description *about) {
     mc_put_promise(out, about->promise);
     mc_put_varint(out, about->dimensions);
     for (size_t axis = 0; axis < about->dimensions; axis++) mc_put_varint(out, about->shape[axis]);
+    for (size_t axis = 0; about->boxed && axis < about->dimensions; axis++)
+        mc_put_varint(out, about->box[axis]);
     mc_put(out, about->fill.at, about->fill.size);
 }
 
@@ -42,6 +44,18 @@ static void get_time_unit(mc_cursor *in, mc_description *about) {
         mc_damaged(in, "its time unit is out of range");
     if (about->big_endian && !about->time_unit)
         mc_damaged(in, "its times are big-endian and have no unit");
+}
+
+static void get_box(mc_cursor *in, mc_description *about) {
+    uint64_t room = MC_MAX_VALUES;
+    bool fits = about->dimensions > 0;
+    for (size_t axis = 0; fits && axis < about->dimensions; axis++) {
+        uint64_t side = about->box[axis] = mc_get_varint(in);
+        fits = side && (side <= about->shape[axis] || (about->grown && !axis));
+        if (fits) room /= side;
+    }
+    if (!fits) mc_damaged(in, "its boxes do not fit its shape");
+    if (!room) mc_fail(in->fault, MEMCODEC_OVER_LIMIT, "a box is over the limit of 2^20 values");
 }
 
 bool mc_read_description(mc_bytes whole, mc_description *about, mc_fault *fault) {
@@ -60,6 +74,7 @@ bool mc_read_description(mc_bytes whole, mc_description *about, mc_fault *fault)
     if (!mc_check_size(about, fault)) return false;
     if (about->grown && (!dimensions || about->shape[0] || !mc_values_from(about, 1)))
         return mc_damaged(&in, "an array of its shape cannot have grown");
+    if ((about->boxed = flags & BOXED)) get_box(&in, about);
     if (flags & MASKED) about->fill = mc_take(&in, mc_type_size(mc_coded_type(about)));
     return mc_finish(&in);
 }

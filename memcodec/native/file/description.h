@@ -17,7 +17,9 @@ typedef struct {
     mc_promise promise;
     size_t dimensions;
     uint64_t shape[MEMCODEC_MAX_DIMENSIONS];
-    bool grown;    /* written batch by batch: the first side is 0, and the index knows better */
+    bool grown; /* written batch by batch: the first side is 0, and the index knows better */
+    bool boxed; /* its chunks are boxes of these sides, and not runs of its values */
+    uint64_t box[MEMCODEC_MAX_DIMENSIONS];
     mc_bytes fill; /* a masked array's fill value; no bytes if it has no mask */
 } mc_description;
 

@@ -4,7 +4,8 @@
 
 #include "base/decimal.h"
 
-const char *const MC_PROMISE_NAMES[] = {"lossless", "accuracy", "max_error", "significant_digits"};
+const char *const MC_PROMISE_NAMES[] = {"lossless", "accuracy", "max_error", "significant_digits",
+                                        "max_error"};
 
 enum { MOST_DIGITS = 255 };   /* a byte holds them; a float64 has only 17 */
 enum { FURTHEST_TENS = 360 }; /* beyond any float, whatever the digits */
@@ -104,6 +105,8 @@ static void set_float_step(mc_grid *grid, mc_promise promise) {
 bool mc_grid_for(memcodec_type type, mc_promise promise, mc_grid *grid, mc_fault *fault) {
     *grid = (mc_grid){.type = type, .bound = INFINITY};
     if (promise.kind == MEMCODEC_LOSSLESS || type == MEMCODEC_BOOL) return true;
+    if (promise.kind == MEMCODEC_UNSNAPPED_ERROR)
+        promise.kind = MEMCODEC_MAX_ERROR, grid->unsnapped = mc_is_float(type);
     if (promise.kind == MEMCODEC_SIGNIFICANT_DIGITS)
         grid->digits = promise.amount < all_digits(type) ? (unsigned)promise.amount : 0;
     else if (mc_is_float(type)) set_float_step(grid, promise);

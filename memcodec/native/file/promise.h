@@ -4,7 +4,7 @@
 #include "file/bytes.h"
 #include "kernels.h"
 
-enum { MC_PROMISES = MEMCODEC_SIGNIFICANT_DIGITS + 1 };
+enum { MC_PROMISES = MEMCODEC_UNSNAPPED_ERROR + 1 };
 extern const char *const MC_PROMISE_NAMES[MC_PROMISES];
 
 typedef struct {

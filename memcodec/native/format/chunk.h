@@ -1,6 +1,7 @@
 /* A chunk's payload to its values. */
 #pragma once
 
+#include "format/field/mask.h"
 #include "format/finish.h"
 #include "format/stages/centres.h"
 #include "format/stages/exceptions.h"
@@ -18,7 +19,10 @@ enum {
 };
 
 /* A byte with CHUNK_ROUNDED and no CHUNK_WIDENED is a prefix, and the flags follow it. */
-enum { CHUNK_TO_ROUND = MC_PLAIN_CHUNK + 1 }; /* the restored values are rounded to the grid */
+enum {
+    CHUNK_TO_ROUND = MC_PLAIN_CHUNK + 1, /* the restored values are rounded to the grid */
+    CHUNK_MASKED,                        /* the exceptions' places are a mask, and not runs */
+};
 
 static void correct(values items, ints corrections) {
     FOR_WIDTH(corrections, FOR_ITEM(items, {
@@ -43,8 +47,11 @@ static void read_chunk(reader *source, mc_decoding *job) {
     unsigned flags = get_byte(source);
     bool to_round = flags == CHUNK_TO_ROUND;
     if (to_round) flags = get_byte(source);
+    bool masked = flags == CHUNK_MASKED;
+    if (masked) flags = get_byte(source);
     if (flags & CHUNK_ROUNDED && !(flags & CHUNK_WIDENED)) fail(source->arena, MEMCODEC_NEWER);
     require(source, !to_round || (can_round_later(&job->grid) && !(flags & CHUNK_ROUNDED)));
+    require(source, !masked || flags & CHUNK_EXCEPTIONS);
     require(source, !(flags & CHUNK_WIDENED) || all.type == MEMCODEC_FLOAT64);
     require(source, !(flags & CHUNK_ROUNDED) || job->grid.step > 0);
     require(source, !(flags & CHUNK_CORRECTIONS) || is_float(all));
@@ -52,7 +59,8 @@ static void read_chunk(reader *source, mc_decoding *job) {
     mapping map = read_mapping(source, flags & CHUNK_KIND, items, &job->grid);
 
     exceptions runs = {.after = all.n};
-    if (flags & CHUNK_EXCEPTIONS) runs = read_exceptions(source, all);
+    if (flags & CHUNK_EXCEPTIONS)
+        runs = (masked ? read_masked_exceptions : read_exceptions)(source, all);
     if (flags & CHUNK_HOLES) source->holes = &runs;
     else ordinary = values_part(all, runs.bits.n, all.n - runs.bits.n);
     items =

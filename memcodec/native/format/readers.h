@@ -4,6 +4,7 @@
 #include "format/codes/mixed.h"
 #include "format/codes/modelled.h"
 #include "format/codes/packed.h"
+#include "format/field/pyramid.h"
 #include "format/stages/difference.h"
 #include "format/stages/keyed.h"
 #include "format/stages/lattice.h"

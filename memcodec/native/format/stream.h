@@ -18,7 +18,8 @@
     X(SPARSE, sparse)         \
     X(REPEATS, repeats)       \
     X(KEYED, keyed)           \
-    X(PARTED, parted)
+    X(PARTED, parted)         \
+    X(PYRAMID, pyramid)
 
 #define AS_TAG(TAG, name) TAG_##TAG,
 #define AS_NAME(TAG, name) #name,

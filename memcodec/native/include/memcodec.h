@@ -57,6 +57,7 @@ typedef enum {
     MEMCODEC_ACCURACY,           /* the nearest multiple of the amount, read as a decimal */
     MEMCODEC_MAX_ERROR,          /* a value at most the amount away */
     MEMCODEC_SIGNIFICANT_DIGITS, /* itself rounded to that many significant decimal digits */
+    MEMCODEC_UNSNAPPED_ERROR,    /* as MAX_ERROR, but on no fixed grid: smooth fields shrink more */
 } memcodec_promise;
 
 /* The plain level is the paper's code, which Python alone writes and reads. */

@@ -11,14 +11,14 @@ memcodec *memcodec_new(void) {
     memcodec *coder = calloc(1, sizeof *coder);
     if (!coder) return NULL;
     coder->level = MEMCODEC_DEFAULT;
-    coder->keep.fault = coder->file.fault = coder->entries.fault = &coder->fault;
+    coder->keep.fault = coder->file.fault = coder->entries.fault = coder->box.fault = &coder->fault;
     return coder;
 }
 
 void memcodec_free(memcodec *coder) {
     if (!coder) return;
-    free(coder->keep.at), free(coder->file.at), free(coder->entries.at), free(coder->scratch);
-    free(coder);
+    free(coder->keep.at), free(coder->file.at), free(coder->entries.at), free(coder->box.at);
+    free(coder->scratch), free(coder);
 }
 
 const char *memcodec_message(const memcodec *coder) {

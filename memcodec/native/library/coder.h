@@ -1,8 +1,8 @@
 /* A coder's parts, for the library and for the clients that are built with it. */
 #pragma once
 
+#include "file/boxes.h"
 #include "file/container.h"
-#include "file/description.h"
 #include "vector/processor.h"
 
 struct memcodec {
@@ -13,6 +13,7 @@ struct memcodec {
 
     mc_fault fault;
     mc_buffer file, entries; /* what is being written, and its index */
+    mc_buffer box;           /* the values of one that is no run of its array's */
     void *scratch;           /* kept from call to call: fresh pages cost more than a chunk does */
     size_t scratch_size;
     memcodec *next; /* for a client's list of spare coders */

@@ -52,29 +52,46 @@ bool mc_open_array(memcodec *coder, mc_bytes bytes, mc_array_file *file) {
     return check_chunks(*file, about);
 }
 
+/* Decodes the next chunk, which must start at `start`, and returns how many values it has. If it
+   is a box, they must be that box's. */
+static size_t read_next(memcodec *coder, mc_array_file *file, uint64_t start, const mc_box *box,
+                        void *values) {
+    mc_fault *fault = &coder->fault;
+    mc_frame listed, frame;
+    if (!mc_read_frame(next_frame(file, &listed), file->header.checksum, &frame, fault)) return 0;
+    mc_decoding job = {frame.payload.at, frame.payload.size, values, (size_t)frame.rows,
+                       file->grid};
+    if (frame.column || frame.start != start || frame.rows != listed.rows ||
+        (file->header.indexed && frame.checksum != listed.checksum))
+        mc_fail(fault, MEMCODEC_CORRUPT, "another chunk stands in its place");
+    else if (box && box->values != job.count)
+        mc_fail(fault, MEMCODEC_CORRUPT, "it does not fill its box");
+    else if (job.payload_size && job.payload[0] == MC_PLAIN_CHUNK)
+        mc_fail(fault, MEMCODEC_UNSUPPORTED, "it is in the plain code; read it from Python");
+    else mc_decode_chunk(coder, &job);
+    return job.count;
+}
+
 bool mc_read_array(memcodec *coder, mc_array_file *file, void *values) {
     mc_fault *fault = &coder->fault;
+    const mc_description *about = &file->about;
+    const size_t item = mc_type_size(file->grid.type);
+    mc_box box;
+    if (about->boxed && !mc_reserve(&coder->box, (box = mc_first_box(about)).values * item))
+        return false;
     for (uint64_t start = 0, chunk = 0; has_more(file); chunk++) {
-        mc_frame listed, frame;
-        if (mc_read_frame(next_frame(file, &listed), file->header.checksum, &frame, fault)) {
-            mc_decoding job = {frame.payload.at, frame.payload.size, values, (size_t)frame.rows,
-                               file->grid};
-            if (frame.column || frame.start != start || frame.rows != listed.rows ||
-                (file->header.indexed && frame.checksum != listed.checksum))
-                mc_fail(fault, MEMCODEC_CORRUPT, "another chunk stands in its place");
-            else if (job.payload_size && job.payload[0] == MC_PLAIN_CHUNK)
-                mc_fail(fault, MEMCODEC_UNSUPPORTED,
-                        "it is in the plain code; read it from Python");
-            else mc_decode_chunk(coder, &job);
-        }
+        start += about->boxed ? read_next(coder, file, start, &box, coder->box.at)
+                              : read_next(coder, file, start, NULL,
+                                          start ? (uint8_t *)values + start * item : values);
         if (fault->status) {
             mc_fault cause = *fault;
             fault->status = MEMCODEC_OK;
             return mc_fail(fault, cause.status, "chunk %s: %s", mc_group(chunk).text,
                            cause.message);
         }
-        start += frame.rows;
-        if (frame.rows) values = (uint8_t *)values + frame.rows * mc_type_size(file->grid.type);
+        if (!about->boxed) continue;
+        mc_copy_box(about, &box, values, coder->box.at, false);
+        if (!mc_next_box(about, &box)) box.values = SIZE_MAX; /* which no further chunk fills */
     }
     return true;
 }

@@ -1,5 +1,4 @@
 /* A whole array to a file. */
-#include "file/cut.h"
 #include "library/coder.h"
 
 static bool describe(memcodec *coder, const memcodec_array *array, mc_description *about) {
@@ -15,13 +14,16 @@ static bool describe(memcodec *coder, const memcodec_array *array, mc_descriptio
                               .promise = coder->promise,
                               .dimensions = array->dimensions};
     for (size_t axis = 0; axis < array->dimensions; axis++) about->shape[axis] = array->shape[axis];
-    return mc_check_size(about, fault);
+    if (!mc_check_size(about, fault)) return false;
+    mc_choose_boxes(about);
+    return true;
 }
 
 static mc_header put_header(memcodec *coder, const mc_description *about) {
     coder->file.size = coder->entries.size = 0;
     mc_put_description(&coder->entries, about); /* which are not needed yet */
-    mc_header header = {MC_ARRAY, mc_chunk_count(about) > 1, 1, mc_written(&coder->entries, 0)};
+    bool indexed = mc_first_box(about).values < mc_values_from(about, 0);
+    mc_header header = {MC_ARRAY, indexed, 1, mc_written(&coder->entries, 0)};
     mc_put_header(&coder->file, &header);
     coder->entries.size = 0;
     return header;
@@ -30,20 +32,21 @@ static mc_header put_header(memcodec *coder, const mc_description *about) {
 static void put_array(memcodec *coder, const mc_description *about, const uint8_t *values) {
     memcodec_type type = mc_coded_type(about);
     size_t item = mc_type_size(type);
-    mc_encoding job = {.keep = coder->keep.at,
-                       .keep_count = coder->keep.size / item,
-                       .level = about->level,
-                       .strides = mc_strides_of(about)};
+    mc_encoding job = {
+        .keep = coder->keep.at, .keep_count = coder->keep.size / item, .level = about->level};
     if (mc_values_from(about, 0) && (!values || (uintptr_t)values % item))
         mc_fail(&coder->fault, MEMCODEC_BAD_INPUT, "the values are NULL, or not aligned for %s",
                 mc_type_name(type));
     mc_grid_of(about, &job.grid, &coder->fault);
     mc_header header = put_header(coder, about);
-    for (uint64_t chunk = 0; chunk < mc_chunk_count(about) && !coder->fault.status; chunk++) {
-        mc_frame frame = {.start = mc_chunk_start(about, chunk)};
-        frame.rows = mc_chunk_start(about, chunk + 1) - frame.start;
-        job.count = (size_t)frame.rows,
-        job.values = frame.rows ? values + frame.start * item : NULL;
+    mc_box box = mc_first_box(about);
+    if (about->boxed) mc_reserve(&coder->box, box.values * item);
+    mc_frame frame = {0};
+    for (bool more = true; more && !coder->fault.status; more = mc_next_box(about, &box)) {
+        frame.start += frame.rows, frame.rows = job.count = box.values;
+        job.values = about->boxed ? coder->box.at : frame.rows ? values + frame.start * item : NULL;
+        job.strides = mc_strides_of(box.side, about->dimensions);
+        if (about->boxed) mc_copy_box(about, &box, (uint8_t *)values, coder->box.at, true);
         if (!mc_encode_chunk(coder, &job)) return;
         frame.payload = (mc_bytes){job.payload, job.payload_size};
         mc_put_frame(&coder->file, header.checksum, &frame);

@@ -1,13 +1,12 @@
-/* Python's functions for an array: its description, its cut, and the whole of a small one. */
+/* Python's functions for an array: its description, its boxes, and the whole of a small one. */
 #include "python/calls.h"
 
-#include "file/cut.h"
 #include "library/decode.h"
 
 /* A longer array is left to Python, which can be interrupted between its chunks. */
 enum { MOST_AT_ONCE = 1 << 22 };
 
-static bool to_sides(PyObject *tuple, uint64_t *sides) {
+bool mc_to_sides(PyObject *tuple, uint64_t *sides) {
     for (Py_ssize_t axis = 0; axis < PyTuple_Size(tuple) && axis < MEMCODEC_MAX_DIMENSIONS; axis++)
         sides[axis] = PyLong_AsUnsignedLongLong(PyTuple_GetItem(tuple, axis));
     return !PyErr_Occurred();
@@ -27,21 +26,21 @@ static bool to_description(PyObject *module, PyObject *args, mc_description *abo
     int big_endian, level, grown;
     unsigned long long multiple;
     Py_ssize_t fill_size;
-    PyObject *shape;
-    if (!PyArg_ParseTuple(args, "(IpIK)iO&O!py#", &about->dtype, &big_endian, &about->time_unit,
+    PyObject *shape, *box;
+    if (!PyArg_ParseTuple(args, "(IpIK)iO&O!py#O!", &about->dtype, &big_endian, &about->time_unit,
                           &multiple, &level, mc_to_promise, &about->promise, &PyTuple_Type, &shape,
-                          &grown, &about->fill.at, &fill_size) ||
-        !to_sides(shape, about->shape))
+                          &grown, &about->fill.at, &fill_size, &PyTuple_Type, &box) ||
+        !mc_to_sides(shape, about->shape) || !mc_to_sides(box, about->box))
         return false;
     about->big_endian = big_endian, about->time_multiple = multiple, about->grown = grown;
     about->level = (memcodec_level)level, about->fill.size = (size_t)fill_size;
-    about->dimensions = (size_t)PyTuple_Size(shape);
+    about->dimensions = (size_t)PyTuple_Size(shape), about->boxed = PyTuple_Size(box) > 0;
     mc_fault fault = {0};
     return mc_check_dimensions(about->dimensions, &fault) || mc_raise(module, &fault);
 }
 
 static PyObject *write_description(PyObject *module, PyObject *args) {
-    mc_description about;
+    mc_description about = {0};
     mc_floats found;
     memcodec *coder;
     if (!to_description(module, args, &about) || !(coder = mc_borrow(module, &found))) return NULL;
@@ -60,24 +59,18 @@ static PyObject *read_description(PyObject *module, PyObject *args) {
     mc_read_description((mc_bytes){bytes, (size_t)size}, &d, &fault);
     mc_restore_floats(&found);
     if (fault.status) return mc_raise(module, &fault);
-    return Py_BuildValue("(INIK)i(id)NNN", d.dtype, PyBool_FromLong(d.big_endian), d.time_unit,
+    return Py_BuildValue("(INIK)i(id)NNNN", d.dtype, PyBool_FromLong(d.big_endian), d.time_unit,
                          d.time_multiple, d.level, d.promise.kind, d.promise.amount,
                          from_sides(d.shape, d.dimensions), PyBool_FromLong(d.grown),
-                         to_python(d.fill));
+                         to_python(d.fill), from_sides(d.box, d.boxed ? d.dimensions : 0));
 }
 
-static PyObject *cut(PyObject *module, PyObject *args) {
-    mc_description about;
+static PyObject *choose_boxes(PyObject *module, PyObject *args) {
+    mc_description about = {0};
     if (!to_description(module, args, &about)) return NULL;
-    uint64_t chunks = mc_chunk_count(&about);
-    PyObject *starts = PyList_New((Py_ssize_t)chunks + 1), *start;
-    for (uint64_t chunk = 0; starts && chunk <= chunks; chunk++)
-        if (!(start = PyLong_FromUnsignedLongLong(mc_chunk_start(&about, chunk))) ||
-            PyList_SetItem(starts, (Py_ssize_t)chunk, start))
-            Py_CLEAR(starts);
-    mc_strides strides = mc_strides_of(&about);
-    return Py_BuildValue("NK(nn)", starts, mc_chunk_values(&about), (Py_ssize_t)strides.row,
-                         (Py_ssize_t)strides.plane);
+    mc_choose_boxes(&about);
+    return Py_BuildValue("NN", from_sides(about.box, about.dimensions),
+                         PyBool_FromLong(about.boxed));
 }
 
 static PyObject *encode_view(PyObject *module, const Py_buffer *view, memcodec_type type,
@@ -160,5 +153,6 @@ static PyObject *decode_array(PyObject *module, PyObject *args) {
     return array || PyErr_Occurred() ? array : Py_NewRef(Py_None);
 }
 
-PyMethodDef mc_array_methods[] = {METHOD(write_description), METHOD(read_description), METHOD(cut),
-                                  METHOD(encode_array),      METHOD(decode_array),     {NULL}};
+PyMethodDef mc_array_methods[] = {METHOD(write_description), METHOD(read_description),
+                                  METHOD(choose_boxes),      METHOD(encode_array),
+                                  METHOD(decode_array),      {NULL}};

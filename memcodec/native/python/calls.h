@@ -28,6 +28,9 @@ static inline PyObject *to_python(mc_bytes bytes) {
 /* A converter for "O&", from a promise's tag and its amount. */
 int mc_to_promise(PyObject *pair, void *promise);
 
+/* Takes up to MEMCODEC_MAX_DIMENSIONS numbers from a tuple. */
+bool mc_to_sides(PyObject *tuple, uint64_t *sides);
+
 #define METHOD(name) \
     { #name, name, METH_VARARGS, NULL }
 

@@ -43,17 +43,19 @@ static PyObject *grid_for(PyObject *module, PyObject *args) {
     bool sound = mc_check_promise(about.promise, &fault) && mc_grid_of(&about, &g, &fault);
     mc_restore_floats(&found);
     if (!sound) return mc_raise(module, &fault);
-    return Py_BuildValue("iKdddI", g.type, g.whole_step, g.step, g.step_rest, g.bound, g.digits);
+    return Py_BuildValue("iKdddIi", g.type, g.whole_step, g.step, g.step_rest, g.bound, g.digits,
+                         g.unsnapped);
 }
 
 static int to_grid(PyObject *tuple, void *out) {
     mc_grid *grid = out;
     unsigned type;
     unsigned long long whole_step;
-    if (!PyArg_ParseTuple(tuple, "IKdddI", &type, &whole_step, &grid->step, &grid->step_rest,
-                          &grid->bound, &grid->digits))
+    int unsnapped;
+    if (!PyArg_ParseTuple(tuple, "IKdddIp", &type, &whole_step, &grid->step, &grid->step_rest,
+                          &grid->bound, &grid->digits, &unsnapped))
         return 0;
-    grid->type = (memcodec_type)type, grid->whole_step = whole_step;
+    grid->type = (memcodec_type)type, grid->whole_step = whole_step, grid->unsnapped = unsnapped;
     if (type < MC_TYPES) return 1;
     PyErr_SetString(PyExc_ValueError, "no such type");
     return 0;
@@ -101,15 +103,19 @@ static PyObject *encode(PyObject *module, PyObject *args) {
     mc_encoding job = {0};
     Py_buffer values, keep, centres = {0};
     int level;
-    Py_ssize_t row, plane;
-    if (!PyArg_ParseTuple(args, "y*O&y*i(nn)|z*", &values, to_grid, &job.grid, &keep, &level, &row,
-                          &plane, &centres))
+    PyObject *shape;
+    uint64_t sides[MEMCODEC_MAX_DIMENSIONS];
+    if (!PyArg_ParseTuple(args, "y*O&y*iO!|z*", &values, to_grid, &job.grid, &keep, &level,
+                          &PyTuple_Type, &shape, &centres))
         return NULL;
     job.level = level == MEMCODEC_FAST || level == MEMCODEC_BEST ? level : MEMCODEC_DEFAULT;
-    job.strides = (mc_strides){(size_t)row, (size_t)plane};
     job.centres = centres.buf;
     PyObject *payload = NULL;
-    if (suit(&centres, &values, &job.grid)) payload = run_encoder(module, &job, &values, &keep);
+    Py_ssize_t dimensions = PyTuple_Size(shape);
+    if (dimensions <= MEMCODEC_MAX_DIMENSIONS && mc_to_sides(shape, sides))
+        job.strides = mc_strides_of(sides, (size_t)dimensions);
+    if (!PyErr_Occurred() && suit(&centres, &values, &job.grid))
+        payload = run_encoder(module, &job, &values, &keep);
     PyBuffer_Release(&values), PyBuffer_Release(&keep), PyBuffer_Release(&centres);
     return payload;
 }

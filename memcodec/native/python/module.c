@@ -1,7 +1,6 @@
 /* The module memcodec._native: its constants, its exceptions and its spare coders. */
 #include "python/calls.h"
 
-#include "file/cut.h"
 #include "table/search.h"
 
 typedef struct {
@@ -99,8 +98,8 @@ static int add_constants(PyObject *module) {
 #define NUMBER(name) PyModule_AddIntConstant(module, #name, MC_##name)
     return NUMBER(VERSION) || NUMBER(ARRAY) || NUMBER(TABLE) || NUMBER(PLAIN_CHUNK) ||
            NUMBER(HEADER_START) || NUMBER(FRAME_START) || NUMBER(INDEX_END) ||
-           NUMBER(MAX_COLUMNS) || NUMBER(MAX_VALUES) || NUMBER(CHUNK_VALUES) ||
-           NUMBER(MAX_TERMS) || NUMBER(MOST_COLUMNS) || NUMBER(TEXT_SLACK) ||
+           NUMBER(MAX_COLUMNS) || NUMBER(MAX_VALUES) || NUMBER(CHUNK_VALUES) || NUMBER(MAX_TERMS) ||
+           NUMBER(MOST_COLUMNS) || NUMBER(TEXT_SLACK) ||
            add(module, "MARKER", PyBytes_FromString(MC_MARKER)) ||
            add(module, "KERNELS", PyUnicode_FromString(mc_chosen_kernels()->name)) ||
            add(module, "LEVELS", tuple_of(levels, MEMCODEC_BEST + 1)) ||

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "format/chunk.h"
+#include "search/field/unsnapped.h"
 #include "search/fineness.h"
 #include "search/plan/plan.h"
 
@@ -22,46 +23,24 @@ static int64_t map_centre(double origin, const mapped *found, memcodec_type type
     return (int64_t)MAX(k, -0x1p63);
 }
 
-static void write_opening(writer *sink, const mapped *found, values given, bool holes) {
-    if (found->rounding == ROUND_EXACTLY) put_byte(sink, CHUNK_TO_ROUND);
-    put_byte(sink, found->mapping.kind | found->integers.wide * CHUNK_WIDE |
-                       (found->flagged > 0) * CHUNK_EXCEPTIONS | holes * CHUNK_HOLES |
-                       (found->corrections.n > 0) * CHUNK_CORRECTIONS |
-                       found->widened * CHUNK_WIDENED |
-                       (found->rounding == ROUND_WIDENED) * CHUNK_ROUNDED);
-    write_mapping(sink, &found->mapping, given);
-}
-
 static void write_mapped(writer *sink, mc_encoding *job, values given, mapped found) {
-    enum { NARROWEST_FIELD = 9 }; /* a shorter row is a record, whose gaps are better closed */
     if (found.flagged == given.n && job->level != MEMCODEC_PLAIN)
         found = map_bits(sink->arena, given, 0);
-    bool holes =
-        found.flagged && job->strides.row >= NARROWEST_FIELD && job->level >= MEMCODEC_DEFAULT;
-    write_opening(sink, &found, given, holes);
     if (job->centres)
         shift_by(found.integers,
                  map_centres(sink->arena, job->centres, given.n,
                              found.widened ? MEMCODEC_FLOAT32 : given.type, &found.mapping,
                              found.integers.wide),
                  true);
-    if (found.flagged) {
-        exceptions runs = gather_exceptions(sink->arena, given, found.flags, found.flagged);
-        put_varint(sink, runs.gaps.n);
-        write_stream(sink, runs.gaps, only(MAY_SIDE | MAY_REPEAT));
-        write_stream(sink, runs.lengths, only(MAY_SIDE | MAY_REPEAT));
-        write_stream(sink, runs.bits, only(MAY_ALL));
-        if (holes) fill_holes(found.integers, &runs);
-        else found.integers = close_holes(found.integers, &runs);
-        if (!holes && found.corrections.n)
-            found.corrections = close_holes(found.corrections, &runs);
-    }
+    write_exceptions(sink, job, is_field(job) ? flag_plateau(sink->arena, &found, given) : given,
+                     &found);
     if (job->level == MEMCODEC_PLAIN) {
         convert(found.integers, 0, (ints){job->integers, found.integers.n, true});
         job->integer_count = found.integers.n;
         job->centre = map_centre(job->origin, &found, given.type);
     } else {
-        neighbours field = {job->strides.row, job->strides.plane, holes ? found.flags : NULL};
+        const uint8_t *holes = found.flagged && is_field(job) ? found.flags : NULL;
+        neighbours field = {job->strides.row, job->strides.plane, holes};
         write_stream(sink, found.integers, (scope){MAY_ALL, field});
     }
     write_stream(sink, found.corrections, only(MAY_ALL & ~(MAY_FIT | MAY_SPLIT)));
@@ -72,16 +51,18 @@ static mapped map_values(arena *memory, const mc_encoding *job, values given) {
     values keep = {(void *)job->keep, job->keep_count, given.type};
     if (grid->digits) return map_digits(memory, given, grid, keep);
     if (!is_float(given)) return map_integers(memory, given, grid, keep);
-    if (grid->step > 0) return map_floats(memory, given, grid_mapping(grid), grid, keep);
-    return map_losslessly(memory, given, job->level);
+    if (!(grid->step > 0)) return map_losslessly(memory, given, job->level);
+    mapped found = map_floats(memory, given, grid_mapping(grid), grid, keep);
+    if (grid->unsnapped) flag_settled(memory, &found, given, grid);
+    if (is_field(job)) correct_near_misses(memory, &found, given, grid, keep);
+    return found;
 }
 
 /* What the decoder must give. */
 static values rounded_values(arena *memory, const mapped *found, values given) {
     values rounded = take_values(memory, given.n, given.type);
-    mapping map = found->mapping;
-    if (map.order.digits && is_float(given)) list_values(memory, &map.order, given);
-    restore(found->integers, &map, rounded);
+    restore(found->integers, &found->mapping, rounded);
+    if (found->corrections.n) correct(rounded, found->corrections);
     for (size_t i = 0; found->flagged && i < given.n; i++)
         if (found->flags[i]) set_item(rounded, i, (uint64_t)get_item(given, i));
     return rounded;
@@ -100,33 +81,27 @@ static mapped with_rounding(arena *memory, mapped found, rounding_kind kind, con
         round_in_place(memory, decoded, grid);
     }
     if (found.flags) found.flags = memcpy(TAKE(memory, uint8_t, given.n), found.flags, given.n);
-    if (!are_same(decoded, rounded))
-        FOR_ITEM(given, {
-            for (size_t i = 0; i < given.n; i++)
-                if (((item *)decoded.at)[i] != ((item *)rounded.at)[i]) flag(memory, &found, i);
-        })
+    FOR_ITEM(given, {
+        for (size_t i = 0; i < given.n; i++)
+            if (((item *)decoded.at)[i] != ((item *)rounded.at)[i]) flag(memory, &found, i);
+    })
     found.rounding = kind;
     return found;
 }
 
-static mapped map_as_they_are(arena *memory, const mc_encoding *job, values given) {
-    return is_float(given) ? map_losslessly(memory, given, job->level)
-                           : map_integers(memory, given, &(mc_grid){given.type}, (values){0});
-}
-
-/* The same, for the decoder to round. */
-static mapped leave_rounding(arena *memory, const mc_encoding *job, mapped exact, values given,
-                             values rounded) {
+/* The values as they are, for the decoder to round. */
+static mapped map_unrounded(arena *memory, const mc_encoding *job, values given, values rounded) {
     enum { ONE_MISS_IN = 4096 }; /* more exceptions than this are worth the slower rounding */
-    const mc_grid *grid = &job->grid;
+    const mc_grid *grid = &job->grid, lossless = {given.type};
+    mapped exact = is_float(given) ? map_losslessly(memory, given, job->level)
+                                   : map_integers(memory, given, &lossless, (values){0});
     mapped found = exact;
-    if (are_same(given, rounded)) return found;
-    if (grid->digits && !job->keep_count)
-        return found.rounding = ROUND_EXACTLY, found; /* as it was done here */
-    if (exact.widened && grid->step > 0)
-        found = with_rounding(memory, exact, ROUND_WIDENED, grid, given, rounded);
-    if (!found.rounding || found.flagged - exact.flagged > given.n / ONE_MISS_IN)
-        found = with_rounding(memory, exact, ROUND_EXACTLY, grid, given, rounded);
+    if (!are_same(given, rounded)) {
+        if (exact.widened && grid->step > 0)
+            found = with_rounding(memory, exact, ROUND_WIDENED, grid, given, rounded);
+        if (!found.rounding || found.flagged - exact.flagged > given.n / ONE_MISS_IN)
+            found = with_rounding(memory, exact, ROUND_EXACTLY, grid, given, rounded);
+    }
     return found;
 }
 
@@ -138,12 +113,29 @@ static size_t bits_written(const writer *sink, const mc_encoding *job, spot star
     return bits;
 }
 
-/* The values have been rounded and written from `first`. Keeps the rival in their place if it is
- * shorter. */
-static void try_rival(writer *sink, mc_encoding *job, spot first, values given, values rounded,
-                      mapped rival) {
+static void write_snapped(writer *sink, mc_encoding *job, values given, verdict way) {
     enum { CHARGE_FOR_ROUNDING = 200 }; /* it slows decoding, so it must save one part in these */
     arena *memory = sink->arena;
+    mapped found = map_values(memory, job, given);
+    if (found.settled > given.n / ONE_SETTLED_IN) { /* an unsnapped field is being rewritten */
+        values rounded = rounded_values(memory, &found, given);
+        write_mapped(sink, job, rounded,
+                     map_floats(memory, rounded, fine_mapping(&job->grid), NULL, (values){0}));
+        return;
+    }
+    if (way == ROUND_FIRST && job->grid.step > 0 && barely_rounds(&found, given)) way = TRY_BOTH;
+    if (way == ROUND_FIRST) {
+        write_mapped(sink, job, given, found);
+        return;
+    }
+    values rounded = rounded_values(memory, &found, given);
+    mapped rival = map_unrounded(memory, job, given, rounded);
+    if (way == ROUND_LATER || (job->grid.digits && !rival.rounding)) {
+        write_mapped(sink, job, rounded, rival);
+        return;
+    }
+    spot first = here(sink);
+    write_mapped(sink, job, given, found);
     if (job->level == MEMCODEC_PLAIN && rival.corrections.n && is_for_study(given, &job->grid))
         return;
     size_t to_beat = bits_written(sink, job, first);
@@ -162,35 +154,14 @@ static void try_rival(writer *sink, mc_encoding *job, spot first, values given, 
 }
 
 static void write_values(writer *sink, mc_encoding *job, values given) {
-    arena *memory = sink->arena;
-    const mc_grid *grid = &job->grid;
+    verdict way = judge_fineness(given, &job->grid, job->level);
     spot first = here(sink);
-    verdict way = judge_fineness(given, grid, job->level);
-    mapped exact = way == ROUND_FIRST ? (mapped){0} : map_as_they_are(memory, job, given);
-    if (way == ROUND_LATER && grid->digits && has_few_digits(&exact, given, grid->digits)) {
-        write_mapped(sink, job, given, exact);
-        return;
-    }
-    mapped found = map_values(memory, job, given);
-    if (way == ROUND_FIRST && !(grid->step > 0 && barely_rounds(&found, given))) {
-        write_mapped(sink, job, given, found);
-        if (!grid->digits || job->level == MEMCODEC_PLAIN || job->centres ||
-            !may_be_regular(memory, given, bits_since(sink, first) / (float)given.n))
-            return;
-        found = map_values(memory, job, given); /* writing used up its integers */
-    }
-    if (way == ROUND_FIRST) exact = map_as_they_are(memory, job, given);
-    values rounded = rounded_values(memory, &found, given);
-    mapped rival = leave_rounding(memory, job, exact, given, rounded);
-    if (sink->at == first.at) {
-        if (way == ROUND_LATER || (grid->digits && !rival.rounding) ||
-            (job->level != MEMCODEC_PLAIN && is_coarser(&exact, grid))) {
-            write_mapped(sink, job, rounded, rival);
-            return;
-        }
-        write_mapped(sink, job, given, found);
-    }
-    try_rival(sink, job, first, given, rounded, rival);
+    bool written = way == ROUND_FIRST && try_unsnapped(sink, job, given);
+    if (written && job->level < MEMCODEC_BEST) return;
+    sink->streams = 0;
+    spot second = here(sink);
+    write_snapped(sink, job, given, way);
+    keep_shorter(sink, first, second);
 }
 
 /* A payload never exceeds its values' raw size by more than two bytes and a fixed code's twelve. */
@@ -208,7 +179,7 @@ static void write_chunk(writer *sink, mc_encoding *job) {
         given = rounded_values(sink->arena, &found, given);
     }
     mapped found = map_bits(sink->arena, given, 0);
-    write_opening(sink, &found, given, false);
+    write_opening(sink, &found, given, false, false);
     write_fixed(sink, found.integers, bounds_of(found.integers));
 }
 

@@ -15,7 +15,8 @@ typedef struct {
     ints corrections; /* likewise, or none */
     uint8_t *flags;   /* 1 for an exception; NULL until there is one */
     size_t flagged;
-    size_t unheld; /* finite exceptions that the caller did not ask for */
+    size_t unheld;  /* finite exceptions that the caller did not ask for */
+    size_t settled; /* values that an unsnapped decoding may have given, and snapping would move */
 } mapped;
 
 static void flag(arena *memory, mapped *found, size_t i) {

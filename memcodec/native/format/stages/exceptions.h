@@ -7,24 +7,39 @@
 
 typedef struct exceptions {
     ints gaps, lengths, bits;
-    size_t after; /* once read: the ordinary values after the last run */
+    size_t after; /* the ordinary values after the last run */
 } exceptions;
 
-/* The runs of nonzero flags, of which there are `count`. */
+/* The runs of flags that are 1, of which there are at most `most`. Their bits are only counted. */
+static exceptions find_runs(arena *memory, const uint8_t *flags, size_t n, size_t most) {
+    exceptions runs = {take_ints(memory, most, false), take_ints(memory, most, false)};
+    const uint8_t *at = flags, *end = flags + n, *start;
+    size_t count = 0;
+    for (; (start = memchr(at, 1, (size_t)(end - at))); count++) {
+        set(runs.gaps, count, (size_t)(start - at));
+        if (!(at = memchr(start, 0, (size_t)(end - start)))) at = end;
+        set(runs.lengths, count, (size_t)(at - start));
+        runs.bits.n += (size_t)(at - start);
+    }
+    runs.gaps.n = runs.lengths.n = count, runs.after = (size_t)(end - at);
+    return runs;
+}
+
 static exceptions gather_exceptions(arena *memory, values items, const uint8_t *flags,
                                     size_t count) {
-    exceptions e = {take_ints(memory, count, false), take_ints(memory, count, false),
-                    take_ints(memory, count, item_size(items) == 8), 0};
-    size_t runs = 0;
-    for (size_t i = 0, found = 0; found < count; runs++) {
-        size_t start = (size_t)((const uint8_t *)memchr(flags + i, 1, items.n - i) - flags);
-        set(e.gaps, runs, start - i);
-        for (i = start; i < items.n && flags[i]; i++)
-            set(e.bits, found++, (uint64_t)get_item(items, i));
-        set(e.lengths, runs, i - start);
+    exceptions runs = find_runs(memory, flags, items.n, count);
+    runs.bits = take_ints(memory, count, item_size(items) == 8);
+    for (size_t run = 0, at = 0, done = 0; run < runs.gaps.n; run++) {
+        size_t length = (size_t)get(runs.lengths, run);
+        at += (size_t)get(runs.gaps, run);
+        FOR_WIDTH(runs.bits, FOR_ITEM(items, {
+                      const item *restrict from = (item *)items.at + at;
+                      word *restrict to = (word *)runs.bits.at + done;
+                      for (size_t i = 0; i < length; i++) to[i] = (word)from[i];
+                  }));
+        at += length, done += length;
     }
-    e.gaps.n = e.lengths.n = runs;
-    return e;
+    return runs;
 }
 
 /* Takes the exceptions' places out of a stream. */

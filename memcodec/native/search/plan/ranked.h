@@ -24,34 +24,18 @@ static bool is_sparse_alphabet(float letters, float n, bounds range, float bits)
              WORTH_HASHING * bits);
 }
 
-/* Ranks among the sample's own values leave out more gaps than the true ones. Where even those
-   gain nothing, a long stream need not be read. */
-static bool is_dense_enough(arena *memory, ints stream, bounds range, ints sample,
-                            const survey *prices, float to_beat) {
-    enum { LONG_IN_SAMPLES = 8 }; /* a shorter stream is read about as quickly as a price is made */
-    if (stream.wide || stream.n < LONG_IN_SAMPLES * sample.n || span_of(range) > sample.n)
-        return false;
-    alphabet sampled = mark_letters(memory, sample, range);
-    ints ranks = ranks_in(memory, &sampled, sample);
-    return price_of(memory, sample_differences(memory, ranks, prices->order), stream.n).bits >=
-               to_beat &&
-           (prices->order ||
-            price_of(memory, sample_differences(memory, ranks, 1), stream.n).bits >= to_beat);
-}
-
 /* False if the values are too dense or too many for ranks to pay, and none is popular. */
 static bool find_alphabet(arena *memory, ints stream, bounds range, float bits, bool popular,
                           alphabet *known) {
     enum { DENSE = 20 }; /* with under one value in these missing, ranks are nearly the values */
-    size_t letters = 0;
-    if (stream.wide || span_of(range) >= BYTES_SPAN * stream.n) {
-        letters = estimate_letters(memory, stream);
-        if (!popular && !is_sparse_alphabet((float)letters, (float)stream.n, range, bits))
-            return false;
+    if (fits_bitmap(stream, range)) {
+        *known = mark_letters(memory, stream, range);
+        return popular || known->letters.n <= span_of(range) * (DENSE - 1) / DENSE;
     }
-    *known = fits_bitmap(stream, range) ? mark_letters(memory, stream, range)
-                                        : hash_letters(memory, stream, range, letters);
-    return popular || known->letters.n <= span_of(range) - span_of(range) / DENSE - 1;
+    float letters = (float)estimate_letters(memory, stream);
+    if (!popular && !is_sparse_alphabet(letters, (float)stream.n, range, bits)) return false;
+    *known = hash_letters(memory, stream, range, (size_t)letters);
+    return true;
 }
 
 static float bits_a_letter(arena *memory, ints letters, bounds range) {
@@ -72,11 +56,10 @@ static bool try_ranks(writer *sink, ints stream, bounds range, ints sample, cons
     to_beat = to_beat * CHARGE - HEADER_BITS / n;
     bool popular = has_popular_values(memory, sample, prices, to_beat);
     if (!popular && (!(allowed.may & MAY_PREDICT) || span_of(range) < NARROWEST_SPAN)) return false;
-    if (!popular && is_dense_enough(memory, stream, range, sample, prices, to_beat)) return false;
     alphabet known;
     if (!find_alphabet(memory, stream, range, prices->bits, popular, &known)) return false;
-    unsigned highest = MIN(highest_order(allowed), MAX(prices->order, 1));
-    float ranked = survey_of(memory, ranks_in(memory, &known, sample), stream.n, highest).bits;
+    float ranked =
+        survey_of(memory, ranks_in(memory, &known, sample), stream.n, highest_order(allowed)).bits;
     float letters_a_value = (float)known.letters.n / n; /* each takes a bit at the least */
     if (!popular && ranked + letters_a_value >= to_beat) return false;
     spell_letters(memory, &known);
@@ -84,14 +67,13 @@ static bool try_ranks(writer *sink, ints stream, bounds range, ints sample, cons
     bool may_reorder = popular && known.letters.n > OWN_TOKENS;
     if (!may_reorder && ranked + stored >= to_beat) return false;
 
-    ints letters = known.letters, ranks = all_ranks(memory, &known, stream, range);
+    ints letters = known.letters, ranks = ranks_in(memory, &known, stream);
     if (may_reorder) {
-        uint32_t *counts = count_ranks(memory, letters.n, ranks);
-        entropy e = entropy_of(counts, letters.n);
-        float reordered = (e.bits - e.luck + REORDERED_BITS * (float)letters.n) / n;
+        float reordered =
+            order0_bits(memory, letters.n, ranks) + REORDERED_BITS * (float)letters.n / n;
         if (MIN(reordered, ranked) + stored >= to_beat) return false;
         if (reordered < ranked * REORDERING_CHARGE)
-            letters = order_by_frequency(memory, letters, counts, ranks);
+            letters = order_by_frequency(memory, letters, ranks);
     }
     write_ranks(sink, letters.n);
     write_stream(sink, letters, only(MAY_SIDE | MAY_SPLIT));
