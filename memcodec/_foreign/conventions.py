@@ -121,14 +121,6 @@ def _named(variables: Sequence[Variable], name: str, promise: Promise) -> list[V
     return found
 
 
-def check_snapped(snap: bool) -> None:
-    if not snap:
-        raise InputError(
-            "HDF5, NetCDF and Zarr rewrite chunks unasked, and each rewrite of unsnapped values "
-            "could add to their error; leave out snap=False or --no-snap"
-        )
-
-
 def largest_error(promise: Promise) -> float:
     """That it allows every value, which for significant digits is none."""
     return {"accuracy": promise.amount / 2, "max_error": promise.amount}.get(promise.kind, 0)

@@ -8,6 +8,7 @@ from memcodec._promise.options import (
     check_options,
     check_promise,
     check_threads,
+    promise_in,
 )
 from memcodec._promise.promise import LOSSLESS, Grid, Promise, dtype_tag, grid_for
 
@@ -24,4 +25,5 @@ __all__ = [
     "check_threads",
     "dtype_tag",
     "grid_for",
+    "promise_in",
 ]

@@ -13,7 +13,7 @@ from memcodec import _native
 from memcodec._base.errors import InputError
 from memcodec._base.floats import with_standard_floats
 from memcodec._base.limits import check_whole
-from memcodec._promise.promise import LOSSLESS, Promise
+from memcodec._promise.promise import LOSSLESS, UNSNAPPED, Promise
 from memcodec.theory._centres import METHODS
 
 LEVELS = _native.LEVELS
@@ -125,6 +125,12 @@ def check_promise(
             "pass one such as 0.01, or leave it out for lossless coding"
         )
     return Promise(kind, amount)
+
+
+def promise_in(words: str) -> Promise:
+    """The inverse of `str`. It raises a TypeError or a ValueError for other words."""
+    kind, _, amount = words.removesuffix(UNSNAPPED).partition(" ")
+    return check_promise(**{kind: float(amount)})._replace(snap=not words.endswith(UNSNAPPED))
 
 
 def _unsnapped(promises: dict[str | None, Promise]) -> dict[str | None, Promise]:

@@ -8,7 +8,8 @@ from memcodec._base.types import DType
 from memcodec._base.wire import Cursor
 
 KINDS = _native.PROMISES[:-1]
-_UNSNAPPED = len(KINDS)  # the tag of a max_error that is not snapped
+_UNSNAPPED_TAG = len(KINDS)  # of a max_error that is not snapped
+UNSNAPPED = ", unsnapped"
 
 
 class Promise(NamedTuple):
@@ -21,7 +22,7 @@ class Promise(NamedTuple):
     def __str__(self) -> str:
         amount = repr(self.amount).removesuffix(".0")
         words = self.kind if self.kind == "lossless" else f"{self.kind} {amount}"
-        return words if self.snap else f"{words}, unsnapped"
+        return words if self.snap else words + UNSNAPPED
 
     def keywords(self) -> dict[str, float]:
         """As the arguments that ask for it."""
@@ -30,11 +31,11 @@ class Promise(NamedTuple):
 
     def tagged(self) -> tuple[int, float]:
         """As the C library takes it."""
-        return KINDS.index(self.kind) if self.snap else _UNSNAPPED, self.amount
+        return KINDS.index(self.kind) if self.snap else _UNSNAPPED_TAG, self.amount
 
     @classmethod
     def from_tagged(cls, tag: int, amount: float) -> "Promise":
-        return cls(_native.PROMISES[tag], amount, tag != _UNSNAPPED)
+        return cls(_native.PROMISES[tag], amount, tag != _UNSNAPPED_TAG)
 
     def to_bytes(self) -> bytes:
         return _native.write_promise(self.tagged())

@@ -6,7 +6,6 @@ Other programs load it from `PLUGIN_PATH`, once HDF5_PLUGIN_PATH names that fold
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 
-from memcodec._foreign.conventions import check_snapped
 from memcodec._foreign.netcdf import plugin
 from memcodec._promise import check_options
 
@@ -23,8 +22,8 @@ for _register in (plugin.register_with_h5py, plugin.register_with_netcdf4):
 class Filter(Mapping[str, object]):
     """The keywords with which h5py or h5netcdf stores a dataset through memcodec.
 
-    The options are those of `memcodec.encode`, but for the plain level and `snap=False`. The
-    dataset's fill value is always kept exactly.
+    The options are those of `memcodec.encode`, but for the plain level. The dataset's fill value
+    is always kept exactly.
 
     >>> import io, h5py
     >>> with h5py.File(stored := io.BytesIO(), "w") as file:
@@ -43,11 +42,11 @@ class Filter(Mapping[str, object]):
         level: str = "default",
         keep: Iterable[float] = (),
     ) -> None:
-        check_snapped(snap)
         options = check_options(
             accuracy,
             max_error=max_error,
             significant_digits=significant_digits,
+            snap=snap,
             level=level,
             keep=keep,
         ).for_array()

@@ -12,7 +12,7 @@ import pytest
 
 import memcodec
 from memcodec._foreign import npy
-from memcodec._store.arrays import slabs
+from memcodec._store.arrays import appending
 
 
 def test_a_csv_comes_back_as_it_was_typed(run):
@@ -93,7 +93,7 @@ def test_an_array_keeps_its_dtype_shape_and_fill_value(run):
 
 
 def test_a_streamed_array_has_the_bytes_of_one_encoded_whole(run, monkeypatch):
-    monkeypatch.setattr(slabs, "_HELD_BYTES", 0)
+    monkeypatch.setattr(appending, "_HELD_BYTES", 0)
     monkeypatch.setattr(npy, "BATCH_BYTES", 300_000)
     array = (np.arange(600_000, dtype=">i4") % 977).reshape(2, -1).astype(">i4", order="F")
     np.save("a.npy", array)

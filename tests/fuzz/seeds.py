@@ -38,7 +38,11 @@ def materials():
         spread, length = rng.choice([0.3, 2, 40]), rng.choice([7, 60, 900])
         steps = bytes(round(rng.gauss(0, spread)) & 255 for _ in range(length))
         steps += b"\x80" * rng.choice([0, 0, length // 3])  # a run of NaN
-        settings = [rng.randrange(128) | 1, rng.choice([10, 11, 142, 143, seed]), *rng.randbytes(4)]
+        settings = [
+            rng.randrange(128) | 1,
+            rng.choice([10, 11, 70, 71, 142, 143, seed]),
+            *rng.randbytes(4),
+        ]
         yield bytes(settings) + steps
 
 

@@ -80,6 +80,7 @@ def test_the_fill_value_and_those_to_keep_come_back_exactly(dtype, fill, kept):
         {"max_error": 0.07},
         {"max_error": 2e-5},
         {"significant_digits": 4},
+        {"max_error": 0.1, "snap": False},
     ],
 )
 def test_partial_writes_never_move_stored_values(field, bound):
@@ -118,7 +119,6 @@ def test_strings_of_any_length_are_refused_or_left_as_they_are():
 @pytest.mark.parametrize(
     ("keywords", "cause"),
     [
-        ({"max_error": 0.1, "snap": False}, "snap=False"),
         ({"level": "plain"}, "no plain level"),
         ({"accuracy": -1}, "positive"),
         ({"accuracy": 1, "keep": range(64)}, "up to 63"),
@@ -131,7 +131,7 @@ def test_options_that_it_lacks_are_refused(keywords, cause):
 
 @pytest.mark.parametrize(
     ("words", "cause"),
-    [((2,), "upgrade"), ((1, 4, 0, 0x3FF00000), "promise"), ((1, 0, 0, 0, 0), "level")],
+    [((2,), "upgrade"), ((1, 5, 0, 0x3FF00000), "promise"), ((1, 0, 0, 0, 0), "level")],
 )
 def test_parameters_that_it_lacks_are_refused(words, cause):
     with pytest.raises(ValueError, match=cause):

@@ -12,7 +12,7 @@ from memcodec._chunk.buffers import kept_values
 from memcodec._foreign import conventions
 from memcodec._foreign.inputs import Note
 from memcodec._foreign.netcdf.dataset import Box, Dataset, Variable, naming
-from memcodec._promise import LOSSLESS, Options, Promise, check_promise, grid_for
+from memcodec._promise import LOSSLESS, Options, Promise, grid_for, promise_in
 
 RECORD = "memcodec_promise"
 _THEN = ", then "  # between the promises of a variable that was rounded more than once
@@ -26,8 +26,6 @@ def promises(dataset: Dataset, options: Options) -> dict[str, Promise]:
 
 def planned(dataset: Dataset, options: Options, note: Note) -> Dataset:
     """The dataset as it will be stored, but for the rounding of its values."""
-    for promise in (options.promise, *options.named.values()):
-        conventions.check_snapped(getattr(promise, "snap", True))
     wanted, variables = promises(dataset, options), []
     for variable in dataset.variables:
         exact = Options(level=options.level, centre=options.centre)
@@ -108,9 +106,8 @@ def recorded(variable: Variable) -> Promise:
         if (about := variable.described()).is_scaled and stored != LOSSLESS:
             return Promise("max_error", conventions.largest_error(stored) * about.scale or math.inf)
         return stored
-    kind, _, amount = str(record).rpartition(_THEN)[2].partition(" ")
     try:
-        return check_promise(**{kind: float(amount)})
+        return promise_in(str(record).rpartition(_THEN)[2])
     except (TypeError, ValueError):
         raise InputError(
             f"variable {variable.name!r} has the {RECORD} {record!r}, which is no promise; "

@@ -27,7 +27,7 @@ from memcodec._foreign.netcdf.dataset import (
     plain_value,
 )
 from memcodec._foreign.netcdf.library import required
-from memcodec._promise import LOSSLESS, Options
+from memcodec._promise import Options
 
 
 def write_zarr(dataset: Dataset, folder: str, threads: int) -> dict[str, int]:
@@ -86,7 +86,7 @@ def _create(zarr: Any, store: Any, variable: Variable) -> Any:
 
 def _codec(options: Options) -> dict[str, object]:
     keep = [value for value in options.keep if math.isfinite(value)]
-    bound = {} if options.promise == LOSSLESS else {options.promise.kind: options.promise.amount}
+    bound = options.promise.keywords()
     return {"name": "memcodec", "configuration": {**bound, "level": options.level, "keep": keep}}
 
 

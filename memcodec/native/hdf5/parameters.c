@@ -9,7 +9,7 @@ enum { LAYOUT, PROMISE, AMOUNT, LEVEL = AMOUNT + 2, TYPE, KEPT, DIMENSIONS, HEAD
 enum { THIS_LAYOUT = 1, BIG_ENDIAN_TYPE = 256 };
 
 /* A later promise may move values each time they are coded, and HDF5 codes chunks again unasked. */
-enum { LAST_STEADY_PROMISE = MEMCODEC_SIGNIFICANT_DIGITS };
+enum { LAST_STEADY_PROMISE = MEMCODEC_UNSNAPPED_ERROR };
 
 #define NEWER "the dataset's parameters are those of a later release; upgrade memcodec"
 
@@ -108,7 +108,7 @@ static uint16_t nearest_half(double x) {
 const char *mc_set_options(memcodec *coder, const mc_parameters *given) {
     if (given->has_more) return NEWER;
     if ((unsigned)given->promise > LAST_STEADY_PROMISE)
-        return "the promise must be 0, 1, 2 or 3; if a later release chose it, upgrade memcodec";
+        return "the promise must be from 0 to 4; if a later release chose it, upgrade memcodec";
     memcodec_type type = given->chunk.type;
     uint64_t narrow[MC_MOST_KEPT];
     for (size_t i = 0; i < given->kept_count; i++) {

@@ -5,7 +5,7 @@
 #include "file/promise.h"
 #include "targets.h"
 
-enum { OPENING = 6, MOST_VALUES = 65535 };
+enum { OPENING = 6, MOST_VALUES = 65535, FEWEST_IN_A_BOX = 4096 };
 
 static const mc_kernels *other_build(void) { return mc_chosen_kernels(); }
 
@@ -21,6 +21,7 @@ static mc_grid grid_of(unsigned type, unsigned choice) {
     mc_grid grid = {(memcodec_type)(type % MC_TYPES)};
     mc_promise promise = {choice & 8 ? MEMCODEC_MAX_ERROR : MEMCODEC_ACCURACY,
                           (mc_is_float(grid.type) ? steps : wholes)[choice % 8]};
+    if (choice & 8 && type & 64) promise.kind = MEMCODEC_UNSNAPPED_ERROR;
     if (type & 128) promise = (mc_promise){MEMCODEC_SIGNIFICANT_DIGITS, digits[choice % 8]};
     if (!promise.amount) promise.kind = MEMCODEC_LOSSLESS;
     CHECK(mc_grid_for(grid.type, promise, &grid, &(mc_fault){0}));
@@ -84,6 +85,18 @@ static void check_bound(const mc_encoding *job, const void *decoded) {
     }
 }
 
+/* Decoded values, coded again, stay within the bound of their originals. */
+static void check_steady(mc_encoding job, const void *decoded) {
+    mc_encoding again = job;
+    again.values = decoded, again.level = MEMCODEC_DEFAULT;
+    CHECK(!other_build()->encode(&again, scratch(), mc_scratch_size(job.count, 0)));
+    uint8_t *payload = copy_of(again.payload, again.payload_size);
+    void *twice = decode(payload, again.payload_size, job.grid, job.count);
+    CHECK(twice != NULL);
+    if (job.grid.type >= MEMCODEC_FLOAT32) check_bound(&job, twice);
+    free(payload), free(twice);
+}
+
 static void round_trip(mc_encoding job, memcodec_level highest) {
     size_t bytes = job.count * mc_type_size(job.grid.type);
     bool lossless = !mc_rounds(&job.grid);
@@ -96,8 +109,9 @@ static void round_trip(mc_encoding job, memcodec_level highest) {
         CHECK(size == job.payload_size && !memcmp(payload, job.payload, size));
         CHECK(size <= bytes + 14);
         void *decoded = decode(payload, size, job.grid, job.count);
-        CHECK(decoded && (!expected || !memcmp(decoded, expected, bytes)));
+        CHECK(decoded && (!expected || job.grid.unsnapped || !memcmp(decoded, expected, bytes)));
         if (!lossless && job.grid.type >= MEMCODEC_FLOAT32) check_bound(&job, decoded);
+        if (job.grid.unsnapped) check_steady(job, decoded);
         free(payload), free(expected);
         expected = decoded;
     }
@@ -116,10 +130,14 @@ void fuzz_chunk(const uint8_t *data, size_t size) {
         free(decode(data + OPENING, size - OPENING, grid, count));
         return;
     }
-    void *values = values_from(data + OPENING, size - OPENING, data[0] >> 1, grid.type, count);
     size_t row = data[5] & 128 ? data[5] % 64 : 0;
-    mc_encoding job = {values, count, grid, values, data[2] >> 7, .strides.row = row};
-    job.strides.plane = data[5] & 64 ? row * (data[2] >> 4 & 7) : 0;
+    size_t plane = data[5] & 64 ? row * (data[2] >> 4 & 7) : 0;
+    if (row && count % 4 == 0) { /* whole planes, and enough for a pyramid */
+        size_t unit = plane ? plane : row;
+        count = (FEWEST_IN_A_BOX + count % 2000 + unit) / unit * unit;
+    }
+    void *values = values_from(data + OPENING, size - OPENING, data[0] >> 1, grid.type, count);
+    mc_encoding job = {values, count, grid, values, data[2] >> 7, .strides = {row, plane}};
     round_trip(job, count < 200 ? MEMCODEC_BEST : MEMCODEC_DEFAULT);
     free(values);
 }

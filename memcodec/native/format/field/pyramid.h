@@ -5,6 +5,7 @@
 #include "format/stages/exceptions.h"
 
 enum { MOST_PASSES = 20 + AXES }; /* each halves a side, rounding up */
+enum { DEEPEST_PYRAMID = 8 }; /* its sheets take up to 128 bytes a value of the working memory */
 enum { PYRAMID_UNSNAPPED = 1, PYRAMID_HOLED = 2, PYRAMID_FLAGS = 3 };
 enum { AXIS_BITS = 2, ORDER_BITS = 3 };
 
@@ -61,6 +62,7 @@ static void read_pass(reader *source, miss_decoder *decoder, const pass *now,
 static void read_pyramid(reader *source, ints stream) {
     unsigned flags = get_byte(source);
     if (flags > PYRAMID_FLAGS) fail(source->arena, MEMCODEC_NEWER);
+    if (source->depth > DEEPEST_PYRAMID) fail(source->arena, MEMCODEC_OVER_LIMIT);
     size_t row = get_count(source, 1, stream.n), rows = get_count(source, 1, stream.n / row);
     require(source, !stream.wide && stream.n % (row * rows) == 0);
     note(source, flags & PYRAMID_UNSNAPPED, 0);

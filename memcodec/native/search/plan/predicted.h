@@ -132,7 +132,8 @@ static void write_predicted(writer *sink, ints stream, bounds range, const surve
     uint8_t *mark = sink->arena->next;
     mesh box = box_of((mc_strides){allowed.field.row, allowed.field.plane}, stream.n);
     bool may_mix = true;
-    if (!stream.wide && allowed.may & MAY_FIT && suits_pyramid(&box, stream.n))
+    bool room = sink->depth <= DEEPEST_PYRAMID;
+    if (room && !stream.wide && allowed.may & MAY_FIT && suits_pyramid(&box, stream.n))
         may_mix = write_box(sink, stream, range, prices, allowed, box);
     else
         write_in_order(sink, stream, range, prices, allowed,
