@@ -12,7 +12,7 @@ from memcodec._foreign.writing import FORMATS, format_of, is_text_format, write_
 from memcodec._jobs.damage import find_damage
 from memcodec._jobs.encoded import open_encoded, reader_of
 from memcodec._jobs.listening import tracked
-from memcodec._jobs.paths import open_target
+from memcodec._jobs.paths import open_target, refuse_zarr
 from memcodec._jobs.salvage import salvaged
 
 
@@ -27,6 +27,7 @@ class Decoding(NamedTuple):
 
 def decode_file(source: str, target: str, how: Decoding, listener: Listener) -> bool:
     """Whether the file was intact. The caller has checked the target."""
+    refuse_zarr(source)
     if is_netcdf(source):
         from memcodec._jobs.datasets.convert import decode_netcdf
 

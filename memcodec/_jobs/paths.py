@@ -25,6 +25,11 @@ def are_many(sources: Sequence[str]) -> bool:
     return len(sources) > 1 or any(map(os.path.isdir, sources))
 
 
+def refuse_zarr(path: str) -> None:
+    if is_zarr(path):
+        raise InputError(f"{path} is a Zarr store, which only verify reads; open it with xarray")
+
+
 def files_in(folder: str, note: Note) -> list[str]:
     """In the order of their names, with day2 before day10. Hidden files are left out."""
 
@@ -32,6 +37,7 @@ def files_in(folder: str, note: Note) -> list[str]:
         parts = re.split(r"(\d+)", name)
         return [int(part) if n % 2 else part for n, part in enumerate(parts)], name
 
+    refuse_zarr(folder)
     names = sorted(os.listdir(folder), key=order)
     names = [name for name in names if not name.startswith(".") and name not in _BESIDE_PARQUET]
     paths = [os.path.join(folder, name) for name in names]

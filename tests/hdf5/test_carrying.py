@@ -42,8 +42,14 @@ def test_a_sample_file_is_identical_but_for_the_rounding(path, run):
             if name.startswith(("example_C4_node", "example_C4_face_x", "example_C4_face_y"))
         ]
     )
-    for output in ("out.nc", "plain.nc", "out.zarr"):
-        copy = xr.load_dataset(output, decode_coords="all").set_coords(list(source.coords))
+    for output, engine in [
+        ("out.nc", "netcdf4"),
+        ("out.nc", "h5netcdf"),
+        ("plain.nc", "netcdf4"),
+        ("out.zarr", "zarr"),
+    ]:
+        copy = xr.load_dataset(output, engine=engine, decode_coords="all")
+        copy = copy.set_coords(list(source.coords))
         assert_rounded_copy(copy, source, 0.125)
 
 

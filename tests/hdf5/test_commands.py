@@ -111,6 +111,7 @@ def test_wrong_usage_is_refused_and_writes_nothing(run, line, said):
 def test_a_file_that_is_cut_short_is_refused(source, run):
     os.truncate(source, source.stat().st_size - 9)
     assert "in.nc: cannot be read: it is damaged" in run("encode in.nc", 2)
+    assert "it is damaged" in run("info in.nc", 1)
 
 
 def test_a_missing_extra_is_named(source, run, monkeypatch):
@@ -121,6 +122,8 @@ def test_a_missing_extra_is_named(source, run, monkeypatch):
 def test_only_a_store_is_replaced_by_a_store(source, run):
     run("encode in.nc -o out.zarr/ --level plain")
     assert "exists" in run("encode in.nc -o out.zarr", 2)
+    for command in ("info", "decode"):
+        assert "is a Zarr store" in run(f"{command} out.zarr", 2)
     shutil.copy(source, "out.zarr/held.nc")
     assert "holds the input" in run("encode out.zarr/held.nc -o out.zarr --force", 2)
     run("encode in.nc -o out.zarr --force --columns t")

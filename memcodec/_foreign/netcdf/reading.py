@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from memcodec._base.errors import InputError
+from memcodec._base.errors import Error, InputError
 from memcodec._base.types import DType
 from memcodec._chunk.buffers import kept_values
 from memcodec._foreign.netcdf import classic, library, stored
@@ -21,15 +21,15 @@ from memcodec._foreign.reading import blaming
 
 
 @contextmanager
-def open_netcdf(path: str) -> Iterator[Dataset]:
-    """Every fault names the file."""
+def open_netcdf(path: str, damage: type[Error] = InputError) -> Iterator[Dataset]:
+    """Every fault names the file. `damage` is raised if it cannot be opened."""
     with library.netcdf4() as netcdf4, ExitStack() as stack:
         with blaming(path):
             try:
                 dataset = _opened(path, netcdf4, stack)
             except library.FAULTS as error:
                 cause = getattr(error, "strerror", None) or error
-                raise InputError(f"cannot be read: it is damaged or in use ({cause})") from None
+                raise damage(f"cannot be read: it is damaged or in use ({cause})") from None
         yield dataset
 
 

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
-from memcodec._base.errors import InputError
+from memcodec._base.errors import CorruptError, InputError
 from memcodec._base.output import is_stream, whole_folder, whole_writes
 from memcodec._base.types import Array
 from memcodec._foreign import Dialect, Listener
@@ -49,7 +49,7 @@ def encode_netcdf(
 
 
 def decode_netcdf(path: str, target: str, names: Sequence[str] | None, listener: Listener) -> None:
-    with open_netcdf(path) as source:
+    with open_netcdf(path, CorruptError) as source:
         variables = source.picked(names).whole().variables
         plain = source.with_variables(replace(variable, coding=None) for variable in variables)
         _write(tracked(plain, "Decoding", listener), target, 1, deflate=False)

@@ -41,7 +41,7 @@ class Listing(NamedTuple):
 
 
 def inspect_netcdf(path: str, check: bool, listener: Listener) -> Listing:
-    with open_netcdf(path) as dataset:
+    with open_netcdf(path, CorruptError) as dataset:
         for what in dataset.unread.values():
             listener.note(f"memcodec cannot read {what}")
         variables = tracked(dataset, "Checking", listener).variables

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from memcodec._base.errors import InputError
+from memcodec._base.errors import CorruptError, InputError
 from memcodec._base.types import Array
 from memcodec._chunk.buffers import kept_values
 from memcodec._foreign import Listener, conventions
@@ -37,11 +37,12 @@ def verify_netcdf(
             encode_netcdf(path, encoded, options, reading, listener)
             options = Options(keep=options.keep)
         if isinstance(encoded, str):
-            os.stat(encoded)
+            os.stat(encoded)  # a missing file is named as such
         if not isinstance(encoded, str) or not (is_netcdf(encoded) or is_zarr(encoded)):
             raise InputError(f"{path} is NetCDF; pass the path of the NetCDF or Zarr made from it")
         given = stack.enter_context(open_netcdf(path)).picked(reading.columns).whole()
-        got = stack.enter_context((open_zarr if is_zarr(encoded) else open_netcdf)(encoded))
+        opener = open_zarr(encoded) if is_zarr(encoded) else open_netcdf(encoded, CorruptError)
+        got = stack.enter_context(opener)
         try:
             return _compare(
                 tracked(given, "Verifying", listener), got, options, reading.columns is None
