@@ -107,6 +107,9 @@ def test_ncdump_prints_the_same_before_and_after(tool, run):
     others = "t,brief,empty,letters,name,label,title,single,mark,height,n"
     run(f"encode in.nc -o out.zarr -a 0.5 --columns {others}")
     run(f"verify in.nc out.zarr --columns {others}")
+    store = xr.load_dataset("out.zarr")
+    assert store.label.values.tolist() == ["Köln", "", "z"]
+    assert "".join(store["name"].values.flat) == "ab??cdef????"
 
 
 @pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA"])
@@ -148,6 +151,10 @@ def test_netcdfs_own_compression_and_rounding_are_read(write, field, run):
         (lambda file: file.create_dataset("odd", data=np.void(b"ab")), "'odd'"),
         (lambda file: file.create_dataset("odd", data=[file.ref], dtype=h5py.ref_dtype), "'odd'"),
         (lambda file: file["t"].attrs.create("odd", file.ref), "attribute 'odd' of 't'"),
+        (lambda file: file.update(odd=np.float16([1])), "the type of 'odd'"),
+        (lambda file: file.update(odd=h5py.Empty("f4")), "'odd' has no shape"),
+        (lambda file: file.attrs.update(odd=np.float16([1])), "'odd' of the file"),
+        (lambda file: file["t"].attrs.update(odd=np.eye(2)), "'odd' of 't'"),
         (lambda file: file.update(odd=h5py.SoftLink("/t")), "'odd' is a link"),
         (lambda file: file.create_group("in").update(odd=file["/"]), "'in/odd' is a link"),
     ],
@@ -171,10 +178,13 @@ def test_a_dimension_behind_another_of_its_name_is_refused(tool, run):
 def test_plain_hdf5_is_read_as_netcdf_reads_it(field):
     with h5py.File("in.h5", "w") as file:
         file["inner/t"] = field.astype(">f8")
+        file.create_dataset("gappy", data=[-9.9, 1.1], fillvalue=-9.9)
     memcodec.encode_file("in.h5", "out.nc", 0.5)
     assert memcodec.verify("in.h5", "out.nc")
     with h5py.File("out.nc") as file:
         assert np.array_equal(file["inner/t"], np.rint(2 * field) / 2)
+    with netCDF4.Dataset("out.nc") as file:
+        assert file["gappy"][:].tolist() == [None, 1]
 
 
 @pytest.mark.parametrize("output", ["out.nc", "out.zarr"])

@@ -96,15 +96,20 @@ class Dataset:
 
     def whole(self) -> "Dataset":
         if self.unread:
-            raise InputError(
-                f"{self.name}: memcodec cannot carry over {some_of(list(self.unread.values()))}; "
-                "pick the other variables with --columns"
-            )
+            what = some_of(list(self.unread.values()))
+            of_group = any(group.path in self.unread for group in self.groups)
+            way = "remove it" if of_group else "pick the other variables with --columns"
+            raise InputError(f"{self.name}: memcodec cannot carry over {what}; {way}")
         return self
 
 
 def path_in(group: str, name: str) -> str:
     return f"{group.rstrip('/')}/{name}"
+
+
+def shown(path: str) -> str:
+    """A variable or a group, in a message."""
+    return repr(path[1:]) if path != "/" else "the file"
 
 
 def plain_value(attribute: object) -> object:

@@ -15,7 +15,7 @@ from memcodec._base.errors import Error, InputError
 from memcodec._base.types import DType
 from memcodec._chunk.buffers import kept_values
 from memcodec._foreign.netcdf import classic, library, stored
-from memcodec._foreign.netcdf.dataset import Attributes, Dataset, Group, Variable, path_in
+from memcodec._foreign.netcdf.dataset import Attributes, Dataset, Group, Variable, path_in, shown
 from memcodec._foreign.netcdf.values import read_box
 from memcodec._foreign.reading import blaming
 
@@ -48,21 +48,27 @@ def _opened(path: str, netcdf4: Any, stack: ExitStack) -> Dataset:
     for group in groups:
         for name, handle in group.handle.variables.items():
             at = path_in(group.path, name)
-            if library.has_hidden_dimension(handle):
-                unread[at] = f"{at[1:]!r}, whose dimension is hidden by another of the same name"
+            held = listed.get(at)
+            if held and not held.is_readable:
                 continue
-            variable = _variable(at, handle, netcdf4)
-            if at in listed:
-                variable = replace(variable, coding=listed[at].coding, size=listed[at].size)
+            if library.has_hidden_dimension(handle):
+                unread[at] = f"{shown(at)}, whose dimension is hidden by another of the same name"
+                continue
+            variable = _variable(at, handle, held, netcdf4)
             variables.append(replace(variable, read=partial(read_box, path, variable)))
-    found = {group.path: group.attributes for group in groups}
-    found |= {variable.path: variable.attributes for variable in variables}
-    for at, held in listed.items():
-        if at not in found:
-            unread.setdefault(at, f"the type of {at[1:]!r}")
-        elif skipped := sorted(held.attributes - found[at].keys()):
-            unread[at] = f"the attribute {skipped[0]!r} of {at[1:] or 'the file'!r}"
+    unread = dict(_skipped(listed, [*groups, *variables])) | unread
     return Dataset(path, os.path.getsize(path), groups, variables, unread)
+
+
+def _skipped(
+    listed: dict[str, stored.Stored], owners: list[Group | Variable]
+) -> Iterator[tuple[str, str]]:
+    found = {owner.path: owner.attributes for owner in owners}
+    for path, held in listed.items():
+        if path not in found:
+            yield path, f"the type of {shown(path)}"
+        elif names := held.attributes - found[path].keys():
+            yield path, f"the attribute {min(names)!r} of {shown(path)}"
 
 
 def _groups(handle: Any) -> Iterator[Group]:
@@ -89,11 +95,13 @@ def attributes_of(handle: Any) -> Attributes:
     return found
 
 
-def _variable(path: str, handle: Any, netcdf4: Any) -> Variable:
+def _variable(path: str, handle: Any, held: stored.Stored | None, netcdf4: Any) -> Variable:
     kind, attributes, fill = handle.datatype, dict(attributes_of(handle)), None
     dtype = np.dtype(object if isinstance(kind, netcdf4.VLType) else handle.dtype).newbyteorder("=")
     own_type = "" if isinstance(kind, np.dtype) or handle.dtype is str else kind.name
     if dtype.kind in "iuf" and not own_type:
+        if held and held.fill is not None:
+            attributes.setdefault("_FillValue", held.fill)
         fill = _fill(
             path, attributes.get("_FillValue", netcdf4.default_fillvals[dtype.str[1:]]), dtype
         )
@@ -110,7 +118,8 @@ def _variable(path: str, handle: Any, netcdf4: Any) -> Variable:
         chunks,
         fill=fill,
         own_type=own_type,
-        size=dtype.itemsize * math.prod(handle.shape),
+        coding=held.coding if held else None,
+        size=held.size if held else dtype.itemsize * math.prod(handle.shape),
         handle=handle,
     )
 

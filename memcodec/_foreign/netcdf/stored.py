@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from memcodec._base.errors import CorruptError, Error, InputError, VersionError
 from memcodec._foreign.netcdf import plugin
-from memcodec._foreign.netcdf.dataset import Box, path_in
+from memcodec._foreign.netcdf.dataset import Box, path_in, shown
 from memcodec._foreign.netcdf.library import FAULTS, required
 from memcodec._promise import Options
 from memcodec._store.arrays import decode
@@ -24,6 +24,8 @@ class Stored(NamedTuple):
     attributes: set[str]
     size: int = 0
     coding: Options | None = None
+    is_readable: bool = True
+    fill: object = None  # that of plain HDF5, which the netCDF library overlooks
 
 
 def listing(path: str) -> dict[str, Stored]:
@@ -34,7 +36,7 @@ def listing(path: str) -> dict[str, Stored]:
 
 
 def _inside(group: Any, h5py: Any, outer: tuple[Any, ...]) -> Iterator[tuple[str, Stored]]:
-    yield group.name, Stored(set(group.attrs) - BOOKKEEPING)
+    yield group.name, Stored(_attributes(group, BOOKKEEPING))
     for name in group:
         path = path_in(group.name, name.removeprefix(_BESIDE_A_DIMENSION))
         is_own = isinstance(group.get(name, getlink=True), h5py.HardLink)
@@ -43,9 +45,44 @@ def _inside(group: Any, h5py: Any, outer: tuple[Any, ...]) -> Iterator[tuple[str
         if isinstance(item, h5py.Group):
             yield from _inside(item, h5py, (*outer, group))
         elif isinstance(item, h5py.Dataset) and not _is_only_a_dimension(item):
-            names = set(item.attrs) - BOOKKEEPING - _OF_SCALES
-            ours = item.id.get_create_plist().get_filter_by_id(plugin.FILTER_ID)
-            yield path, Stored(names, item.id.get_storage_size(), ours and plugin.coding(ours[1]))
+            yield path, _variable(item)
+
+
+def _variable(dataset: Any) -> Stored:
+    if dataset.shape is None:
+        raise InputError(f"{shown(dataset.name)} has no shape, as NetCDF requires; remove it")
+    ours = dataset.id.get_create_plist().get_filter_by_id(plugin.FILTER_ID)
+    return Stored(
+        _attributes(dataset, BOOKKEEPING | _OF_SCALES),
+        dataset.id.get_storage_size(),
+        ours and plugin.coding(ours[1]),
+        not _is_odd_float(dataset.id),
+        _own_fill(dataset),
+    )
+
+
+def _own_fill(dataset: Any) -> object:
+    """HDF5's default, 0, marks nothing as missing."""
+    is_netcdf = not dataset.shape or any(name in dataset.attrs for name in _OF_SCALES)
+    is_number = dataset.id.get_type().get_class() in (0, 1)  # an integer or a float
+    return None if is_netcdf or not is_number else dataset.fillvalue or None
+
+
+def _attributes(owner: Any, hidden: set[str]) -> set[str]:
+    """The netCDF library cannot open a file with one that these checks refuse."""
+    for name in (names := set(owner.attrs) - hidden):
+        attribute = owner.attrs.get_id(name)
+        if _is_odd_float(attribute) or len(attribute.shape or ()) > 1:
+            raise InputError(
+                f"NetCDF has no attribute like {name!r} of {shown(owner.name)}; remove it"
+            )
+    return names
+
+
+def _is_odd_float(holder: Any) -> bool:
+    """The netCDF library takes a half or a long double for a string, and crashes on reading it."""
+    kind = holder.get_type()
+    return kind.get_class() == required("h5py").h5t.FLOAT and kind.get_size() not in (4, 8)
 
 
 def _is_only_a_dimension(dataset: Any) -> bool:

@@ -17,7 +17,16 @@ from memcodec._base.errors import InputError
 from memcodec._base.threads import ordered_map
 from memcodec._base.types import Array
 from memcodec._foreign.netcdf import cutting, library, plugin, stored
-from memcodec._foreign.netcdf.dataset import Box, Dataset, Group, Shape, Variable, is_same, naming
+from memcodec._foreign.netcdf.dataset import (
+    Box,
+    Dataset,
+    Group,
+    Shape,
+    Variable,
+    is_same,
+    naming,
+    shown,
+)
 from memcodec._foreign.netcdf.reading import attributes_of
 from memcodec._promise import LOSSLESS
 from memcodec._store.arrays.inspect import encoded
@@ -118,7 +127,7 @@ def _define(variable: Variable, group: Any, types: dict[int, Any], deflate: bool
 def _copy_attributes(owner: Group | Variable, made: Any) -> None:
     own = attributes_of(owner.handle)
     for name, value in owner.attributes.items():
-        with _carrying(f"the attribute {name!r} of {owner.path[1:] or 'the file'!r}"):
+        with _carrying(f"the attribute {name!r} of {shown(owner.path)}"):
             if type(own.get(name)) is type(value) and is_same(own[name], value):
                 library.copy_attribute(name, owner.handle, made)
             else:

@@ -15,7 +15,7 @@ import numpy as np
 
 from memcodec._base.errors import CorruptError, Error, InputError
 from memcodec._base.threads import ordered_map
-from memcodec._base.types import Array, DType
+from memcodec._base.types import Array
 from memcodec._foreign.netcdf import cutting
 from memcodec._foreign.netcdf.dataset import (
     Attributes,
@@ -28,6 +28,8 @@ from memcodec._foreign.netcdf.dataset import (
 )
 from memcodec._foreign.netcdf.library import required
 from memcodec._promise import Options
+
+_FILL_OF_TEXT = "netcdf_FillValue"  # xarray cannot open a store in which text has a _FillValue
 
 
 def write_zarr(dataset: Dataset, folder: str, threads: int) -> dict[str, int]:
@@ -60,8 +62,10 @@ def _quiet() -> AbstractContextManager[None]:
 
 def _create(zarr: Any, store: Any, variable: Variable) -> Any:
     attributes, fill = _as_json(variable.attributes), variable.attributes.get("_FillValue")
-    if fill is not None:
-        attributes["_FillValue"] = _fill_as_json(fill, variable.dtype)
+    if fill is not None and variable.dtype.kind == "f":  # xarray's way, since JSON has no NaN
+        attributes["_FillValue"] = base64.b64encode(struct.pack("<d", fill)).decode()
+    elif fill is not None and not variable.is_numeric:
+        attributes[_FILL_OF_TEXT] = attributes.pop("_FillValue")
     codecs = {"serializer": _codec(variable.coding), "compressors": None} if variable.coding else {}
     with naming(variable):
         if variable.own_type:
@@ -99,20 +103,6 @@ def _as_json(attributes: Attributes) -> dict[str, object]:
     return {name: plain_value(value) for name, value in attributes.items()}
 
 
-def _fill_as_json(fill: Any, dtype: DType) -> object:
-    """xarray's way, since JSON has neither NaN nor bytes."""
-    if dtype.kind not in "fS":
-        return plain_value(fill)
-    return base64.b64encode(struct.pack("<d", fill) if dtype.kind == "f" else fill).decode()
-
-
-def _fill_from_json(fill: Any, dtype: DType) -> object:
-    if dtype.kind not in "fS" or not isinstance(fill, str):
-        return fill
-    data = base64.b64decode(fill)
-    return struct.unpack("<d", data)[0] if dtype.kind == "f" else data
-
-
 @contextmanager
 def open_zarr(folder: str) -> Iterator[Dataset]:
     """Its groups have no dimensions of their own."""
@@ -129,8 +119,10 @@ def open_zarr(folder: str) -> Iterator[Dataset]:
 def _variable(folder: str, array: Any) -> Variable:
     dtype = np.dtype(object if array.dtype.kind in "OT" else array.dtype)
     attributes = dict(array.attrs)
-    if "_FillValue" in attributes:
-        attributes["_FillValue"] = _fill_from_json(attributes["_FillValue"], dtype)
+    if dtype.kind == "f" and isinstance(fill := attributes.get("_FillValue"), str):
+        (attributes["_FillValue"],) = struct.unpack("<d", base64.b64decode(fill))
+    elif dtype.kind in "OS" and _FILL_OF_TEXT in attributes:
+        attributes["_FillValue"] = attributes.pop(_FILL_OF_TEXT)
 
     def read(box: Box) -> Array:
         with _faults(f"{folder}: variable {array.path!r}"):

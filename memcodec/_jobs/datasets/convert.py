@@ -44,7 +44,7 @@ def encode_netcdf(
             sizes, size = _write(told, target, options.threads, deflate=True)
     columns = [_coded(variable, sizes[variable.path]) for variable in dataset.variables]
     if options.promise != LOSSLESS and all(column.promise == LOSSLESS for column in columns):
-        listener.note("nothing was rounded: a bound with no name is for measurements alone")
+        listener.note("nothing was rounded: a bound with no name skips coordinates and integers")
     return Encoded(columns, len(columns), "variable", source.size, size)
 
 
