@@ -149,9 +149,12 @@ test-sanitized: .venv/has-test $(SANITIZED)
 	$(SANITIZE) -shared -fPIC -shared-libasan $(NATIVE)/python/*.c $(SANITIZED) \
 		-I$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))') \
 		-o $(FUZZ)/memcodec/_native.abi3.so
+	$(SANITIZE) -shared -fPIC -shared-libasan $(NATIVE)/hdf5/*.c $(SANITIZED) \
+		-o $(FUZZ)/memcodec/hdf5/plugin/libh5memcodec.so
 	PYTHONPATH=$(FUZZ) PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD=$$(clang -print-file-name=libclang_rt.asan-$$(uname -m).so) \
-		$(BIN)/pytest -q --capture=sys tests/codec tests/durability/test_golden.py tests/fuzz
+		$(BIN)/pytest -q --capture=sys tests/codec tests/durability/test_golden.py tests/fuzz \
+		tests/hdf5/test_filter.py
 
 $(FUZZ)/objects/%.o: $(NATIVE)/%.c $(HEADERS)
 	@mkdir -p $(@D)
