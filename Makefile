@@ -154,7 +154,7 @@ test-sanitized: .venv/has-test $(SANITIZED)
 	PYTHONPATH=$(FUZZ) PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD=$$(clang -print-file-name=libclang_rt.asan-$$(uname -m).so) \
 		$(BIN)/pytest -q --capture=sys tests/codec tests/durability/test_golden.py tests/fuzz \
-		tests/hdf5/test_filter.py
+		tests/hdf5/test_filter.py -m "not slow and not other_process"
 
 $(FUZZ)/objects/%.o: $(NATIVE)/%.c $(HEADERS)
 	@mkdir -p $(@D)

@@ -171,6 +171,7 @@ def netcdf():
 
 
 @pytest.mark.usefixtures("netcdf")
+@pytest.mark.other_process
 def test_one_import_lets_every_python_client_read_it():
     program = """
 import h5py, netCDF4, xarray as xr
@@ -193,12 +194,14 @@ def test_xarray_writes_it_through_h5netcdf_and_netcdf4_appends(field):
 
 
 @pytest.mark.usefixtures("netcdf")
+@pytest.mark.other_process
 def test_the_systems_programs_read_it_from_the_plugin_path(tool):
     assert "t = 1.3, _, 3.5 ;" in tool("ncdump x.nc").stdout
     assert "1.3, -9.99, 3.5" in tool("h5dump -d t x.nc").stdout
     assert tool("ncdump x.nc", plugin=False, check=False).returncode
 
 
+@pytest.mark.other_process
 def test_h5repack_writes_it_with_the_manuals_parameters(tool):
     stored(np.arange(2000) / 7)
     manual = (Path(__file__).parents[2] / "docs/netcdf.md").read_text("utf-8")
