@@ -48,7 +48,7 @@ class Cells(NamedTuple):
     def used(self, columns: Array | list[int]) -> Mask:
         """Which entries these columns have."""
         used = np.zeros(len(self.entries), np.bool_)
-        used.put(self.indices[columns], True)
+        used[self.indices[columns].ravel().astype(np.intp)] = True  # quicker than by int32
         return used
 
 

@@ -8,8 +8,11 @@ from memcodec._foreign.text.aside import Aside
 from memcodec._foreign.text.blocks import Block
 from memcodec._foreign.text.body import Body
 from memcodec._foreign.text.cells import COMMENTS, Cells, Stray
+from memcodec._foreign.text.encoding import count_lines
 from memcodec._foreign.text.layout import Layout
 from memcodec._foreign.text.sample import WORD, Row, records
+from memcodec._foreign.text.splitting import well_quoted
+from memcodec._foreign.text.syntax import Syntax
 
 TOTAL = re.compile(r"\s*(?:\w+ )?(?:totals?|sum|summe|gesamt|average|mean):?\s*", re.IGNORECASE)
 
@@ -70,16 +73,21 @@ def _with_blanks(tail: list[Row], at: int) -> int:
 def _backwards(blocks: deque[Block], layout: Layout) -> Iterator[tuple[int, str]]:
     size = 0
     for data, line, lines, _ in reversed(blocks):
-        if b'"' in data:  # only its start tells where its rows do
-            rows = reversed(list(records(data.decode(), layout.syntax, line)))
-        else:
-            ends = data.splitlines(keepends=True)
-            rows = ((line + n, ends[n].decode()) for n in reversed(range(lines)))
-        for row in rows:
+        start = _near_end(data, layout.syntax)
+        first = line + lines - count_lines(data[start:])
+        for row in reversed(list(records(data[start:].decode(), layout.syntax, first))):
             if size > _LONGEST:
                 return
             size += len(row[1])
             yield row
+        if start:
+            return
+
+
+def _near_end(data: bytes, syntax: Syntax) -> int:
+    """The start of a row above any footer. Among odd quotes, only the block's start is sure."""
+    start = data.rfind(b"\n", 0, -_LONGEST) + 1
+    return start if b'"' not in data or (start and well_quoted(data[:start], syntax)) else 0
 
 
 def _is_data(row: Row, body: Body) -> bool:

@@ -31,9 +31,9 @@ def split(data: bytes, syntax: Syntax) -> Split:
     codes = np.frombuffer(data, np.uint8)
     ends = line_ends(data)
     stops = ends | (codes == ord(syntax.separator))
-    if syntax.quotes and b'"' in data:
-        stops &= ~np.logical_xor.accumulate(_enclosing_quotes(data, syntax))
     at = np.flatnonzero(stops)
+    if syntax.quotes and b'"' in data:
+        at = _outside(at, _enclosing_quotes(data, syntax))
     offsets = np.zeros(len(at) + 1, np.int32)
     np.add(at, 1, out=offsets[1:], casting="unsafe")
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
@@ -41,25 +41,36 @@ def split(data: bytes, syntax: Syntax) -> Split:
     return Split(pa.Array.from_buffers(pa.string(), len(at), buffers), firsts, offsets[firsts])
 
 
+def _outside(stops: Array, quotes: Array) -> Array:
+    """The stops that lie between no pair of quotes. Mostly that is all of them."""
+    following = stops.searchsorted(quotes[::2])
+    if (stops[following] > quotes[1::2]).all():
+        return stops
+    return stops[quotes.searchsorted(stops) % 2 == 0]
+
+
 def well_quoted(data: bytes, syntax: Syntax) -> bool:
     """Whether quotes come in pairs round whole cells. It spares most blocks a slow pattern."""
+    return _paired_quotes(data, syntax) is not None
+
+
+def _paired_quotes(data: bytes, syntax: Syntax) -> Array | None:
     codes = np.frombuffer(data, np.uint8)
     quotes = np.flatnonzero(codes == _QUOTE)
     if syntax.aligned or syntax.padded or len(quotes) % 2:
-        return False
+        return None
     # The data ends with a line end, which also stands for what lies before its first byte.
     outside = np.append(quotes[::2] - 1, quotes[1::2] + 1)
-    return bool(among(codes[outside], '"\r\n' + syntax.separator).all())
+    return quotes if among(codes.take(outside), '"\r\n' + syntax.separator).all() else None
 
 
-def _enclosing_quotes(data: bytes, syntax: Syntax) -> Mask:
-    """The quotes that open and close cells, as the one in `5" nail` does not."""
-    if well_quoted(data, syntax):
-        return np.frombuffer(data, np.uint8) == _QUOTE
+def _enclosing_quotes(data: bytes, syntax: Syntax) -> Array:
+    """Where quotes open and close cells, as the one in `5" nail` does not."""
+    if (quotes := _paired_quotes(data, syntax)) is not None:
+        return quotes
     quoted = rf"(?<![^\r\n{re.escape(syntax.separator)}]){QUOTED}".encode()
-    quotes = np.zeros(len(data), np.bool_)
-    quotes[[at for cell in re.finditer(quoted, data) for at in (cell.start(), cell.end() - 1)]] = 1
-    return quotes
+    cells = re.finditer(quoted, data)
+    return np.array([at for cell in cells for at in (cell.start(), cell.end() - 1)], np.intp)
 
 
 def contents(raw: pa.Array, syntax: Syntax) -> tuple[pa.Array, Mask]:
