@@ -108,6 +108,11 @@ def _holds(variable: xr.Variable, fill: object) -> bool:
     return bool(same.all())
 
 
+def _step(attributes: Entry) -> str:
+    """xarray may respell the date in "hours since 2020-1-1", and the plural."""
+    return str(attributes.get("units")).partition(" ")[0].lower().removesuffix("s")
+
+
 def _survives(variable: xr.Variable, entry: Entry) -> bool:
     """Whether xarray reads the values back as they are, once it has written them with `entry`."""
     trial = variable.to_base_variable()
@@ -115,6 +120,8 @@ def _survives(variable: xr.Variable, entry: Entry) -> bool:
     with warnings.catch_warnings(action="ignore"):
         try:
             written = xr.conventions.encode_cf_variable(trial)
+            if _step(written.attrs) != _step(entry) and "units" in entry:
+                return False  # xarray chose finer units, and would warn of that
             back = xr.conventions.decode_cf_variable(
                 "trial",
                 written,

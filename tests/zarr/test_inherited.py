@@ -37,6 +37,7 @@ def opened(values, lazy=False, **attributes):
         (TIMES - TIMES[2], {"units": "days", "dtype": "f4"}),
     ],
 )
+@pytest.mark.filterwarnings("error:Times can.t be serialized")
 def test_times_are_exact_whatever_their_old_units(round_trip, times, inherited, lazy):
     dataset = xr.Dataset({"t": xr.Variable("x", times, encoding=inherited)})
     np.testing.assert_array_equal(round_trip(dataset.chunk() if lazy else dataset, 1).t, times)
