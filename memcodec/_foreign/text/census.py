@@ -53,13 +53,7 @@ class Census:
         shown = np.bitwise_or.reduce(facts, axis=1)
         shown[~self._open] &= _OF_TEXT
         earlier, self.facts = self.facts, self.facts | shown
-        new = shown & ~earlier
-        for fact in Fact(int(np.bitwise_or.reduce(new))):
-            columns = np.flatnonzero(_has(new, fact))
-            rows = _has(facts[columns], fact).argmax(axis=1)
-            found = cells.entries.take(from_values(cells.indices[columns, rows])).to_pylist()
-            examples = zip(cells.lines[rows].tolist(), found, strict=True)
-            self._examples[fact].update(zip(columns.tolist(), examples, strict=True))
+        self._keep_examples(cells, facts, shown & ~earlier)
         closed = self._open & _has(self.facts, TEXT)
         values, numeric = (_has(facts[closed], f).sum(1) for f in (Fact.VALUE, Fact.NUMERIC))
         plenty = numeric * _WORDS_PER_NUMBER >= values - numeric
@@ -69,6 +63,18 @@ class Census:
             self._weigh(cells, column, np.flatnonzero(_has(facts[column], Fact.LONG)))
         self.rows += len(cells.lines)
         self.ends[1:] = [cells]
+
+    def _keep_examples(self, cells: Cells, facts: Array, new: Array) -> None:
+        """The first cell that shows each new fact. Only a few rows show anything new at all."""
+        so_far = np.bitwise_or.accumulate(facts[new != 0], axis=1)
+        telling = np.flatnonzero(np.append(True, (so_far[:, 1:] != so_far[:, :-1]).any(axis=0)))
+        facts = facts[:, telling]
+        for fact in Fact(int(np.bitwise_or.reduce(new))):
+            columns = np.flatnonzero(_has(new, fact))
+            rows = telling[_has(facts[columns], fact).argmax(axis=1)]
+            found = cells.entries.take(from_values(cells.indices[columns, rows])).to_pylist()
+            examples = zip(cells.lines[rows].tolist(), found, strict=True)
+            self._examples[fact].update(zip(columns.tolist(), examples, strict=True))
 
     @with_standard_floats
     def _weigh(self, cells: Cells, column: int, rows: Array) -> None:
