@@ -1,6 +1,7 @@
 """Notes and progress on their way from a job to whoever asked for it."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 import pyarrow as pa
@@ -23,12 +24,20 @@ class Notes(list[str]):
 
 def pass_on(notes: Mapping[str, Sequence[str]], note: Note) -> None:
     """The notes of several files, each said once, with the files that it is about."""
-    files: dict[str, list[str]] = {}
+    alike: dict[str, dict[str, list[str]]] = {}
     for name, messages in notes.items():
         for message in messages:
-            files.setdefault(message, []).append(name)
-    for message, names in files.items():
-        note(f"{some_of(names)}: {message}")
+            alike.setdefault(_gist(message), {}).setdefault(message, []).append(name)
+    for files in alike.values():
+        (message, names), *others = files.items()
+        likewise = [name for _, its in others for name in its]
+        note(f"{some_of(names)}: {message}" + f"; likewise in {some_of(likewise)}" * bool(others))
+
+
+def _gist(message: str) -> str:
+    """Without what differs from one day's file to the next: a title's numbers, or the example."""
+    is_aside = message.startswith("line")
+    return re.sub(r"\d+" if is_aside else r"'[^']*' on line [\d,]+", "", message)
 
 
 def tracked(data: Data, task: str, listener: Listener) -> Data:

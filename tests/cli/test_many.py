@@ -216,3 +216,15 @@ def test_a_damaged_archive_is_named(run):
     damaged[len(damaged) // 2] ^= 1
     Path("bad.memc").write_bytes(damaged)
     assert run("verify bad.memc small.memc", status=1).stderr.startswith("Error: bad.memc: ")
+
+
+def test_a_month_of_logs_with_an_empty_day_gets_dates_and_each_note_once(run):
+    Path("month").mkdir()
+    for day in range(1, 31):
+        rows = "" if day == 7 else f"{day:02}.03.2024 10:00;1,5\n{day:02}.03.2024 11:00;2,5\n"
+        Path(f"month/day{day}.csv").write_text(f"Log of day {day}\nt;temp\n;°C\n{rows}", "utf-8")
+    notes = run("encode month -o all.memc").stderr
+    assert notes.count("Log of day") == notes.count("has the day first") == 1
+    assert "likewise in month" in notes
+    times = memcodec.decode_table(Path("all.memc").read_bytes())["t"].to_pylist()
+    assert times == [datetime(2024, 3, d, h) for d in range(1, 31) if d != 7 for h in (10, 11)]

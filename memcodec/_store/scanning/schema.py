@@ -66,7 +66,7 @@ class Joint:
                     first, other = next(iter(holders.items()))
                     raise InputError(
                         f"column {name!r} holds {first} in {other.name} and {kind} in {file.name}; "
-                        "scan them apart, and cast it to one type"
+                        "scan them apart and cast it, or encode them alike (see --dates and --text)"
                     )
         return pa.field(name, common)
 
