@@ -53,6 +53,12 @@ class Variable(NamedTuple):
         """The attributes that give the valid range."""
         return {key: ends for key in _LIMITS if (ends := self._numbers(key)).size}
 
+    def stored_range(self) -> tuple[list[float], list[float]]:
+        """The lower and the upper limits that count stored numbers."""
+        limits = {key: ends.tolist() for key, ends in self.limits().items() if self.is_packed(ends)}
+        lows = [ends[0] for key, ends in limits.items() if key != "valid_max"]
+        return lows, [ends[-1] for key, ends in limits.items() if key != "valid_min"]
+
     def is_packed(self, ends: Array) -> bool:
         """Whether a limit counts stored numbers. Floats beside integers are physical values."""
         return self.dtype.kind == "f" or ends.dtype.kind != "f"
@@ -141,9 +147,7 @@ def packed_promise(variable: Variable, promise: Promise) -> Promise:
     span = np.iinfo(variable.dtype)
     # Unpacking rounds twice, perhaps in float32, both the original and what comes back.
     noise = 4 * float(np.spacing(np.float32(min(span.max * scale + offset, 1e38))))
-    limits = {key: ends for key, ends in variable.limits().items() if variable.is_packed(ends)}
-    lows = [int(ends[0]) for key, ends in limits.items() if key != "valid_max"]
-    highs = [int(ends[-1]) for key, ends in limits.items() if key != "valid_min"]
+    lows, highs = variable.stored_range()
     # Integers within `reach` go to multiples of 2 × reach + 1. Few reaches in a row are unsafe.
     for reach in range(math.floor(min((error - noise) / scale, span.max // 2)), 0, -1):
         step = 2 * reach + 1
@@ -151,6 +155,11 @@ def packed_promise(variable: Variable, promise: Promise) -> Promise:
         if inward and all(fill % step for fill in fills):
             return Promise("max_error", float(reach))
     return LOSSLESS
+
+
+def in_range(variable: Variable, promise: Promise) -> Promise:
+    """Unsnapped values move either way, so only snapped ones are sure to stay in a valid range."""
+    return promise._replace(snap=True) if variable.limits() else promise
 
 
 def true_limits(variable: Variable, dtype: DType, options: Options) -> dict[str, Array]:
@@ -194,7 +203,9 @@ def check_apart(variable: Variable, values: Array | None, options: Options) -> N
             nearest = [pick(side) for pick, side in ((np.max, below), (np.min, above)) if side.size]
         else:
             nearest = [] if fill else [np.finfo(dtype).tiny if dtype.kind == "f" else 1]
-        if fill in rounded(np.array(nearest, dtype), options):
+        gaps = (abs(float(value) - float(fill)) for value in nearest)
+        can_stray = not options.promise.snap and any(gap <= options.promise.amount for gap in gaps)
+        if can_stray or fill in rounded(np.array(nearest, dtype), options):
             raise InputError(
                 f"values can round to its fill value {fill}, and would be read as missing; "
                 "set its _FillValue to NaN or to a number far from the data"

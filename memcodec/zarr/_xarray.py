@@ -129,6 +129,7 @@ def _rounding(variable: xr.Variable, entry: inherited.Entry, options: Options) -
         )
     check_array(variable.dtype, variable.ndim, Settings._of(options))
     stored = Variable("", variable.dtype, {**variable.attrs, **entry})
+    options = options._replace(promise=conventions.in_range(stored, options.promise))
     conventions.check_apart(stored, variable.values if variable.chunks is None else None, options)
     fills = {repr(fill): fill for fill in stored.fills()}  # 0.0 and -0.0 are two
     return options._replace(keep=(*options.keep, *fills.values()))

@@ -58,6 +58,7 @@ def filtered():
         Promise(),
         Promise("accuracy", 2),
         Promise("max_error", 1.5),
+        Promise("max_error", 0.7, snap=False),
         Promise("significant_digits", 1),
     ]
     for number, (kind, promise) in enumerate(itertools.product(range(1, 12), promises)):

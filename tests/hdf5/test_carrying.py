@@ -191,6 +191,7 @@ def test_plain_hdf5_is_read_as_netcdf_reads_it(field):
 def test_small_blocks_and_many_threads_give_every_value(write, field, output, monkeypatch):
     monkeypatch.setattr(cutting, "_CHUNK_VALUES", 2000)
     monkeypatch.setattr(cutting, "_BLOCK_BYTES", 20_000)
+    monkeypatch.setattr(cutting, "_RUN_BYTES", 10_000)
     monkeypatch.setattr(values, "_CHUNKS_A_READ", 5)
     write({"t": field[:, 1:, 1:]}, chunksizes=(1, 30, 7))
     memcodec.encode_file("in.nc", output, 0.5, threads=3)

@@ -87,6 +87,27 @@ def test_a_value_is_never_rounded_onto_the_fill_value(write, run, dtype):
     run("encode in.nc -a t=2")
 
 
+@pytest.mark.parametrize("output", ["out.nc", "out.zarr"])
+def test_unsnapped_values_stay_in_their_valid_range_and_off_their_fill_value(write, run, output):
+    t, y, x = np.ogrid[:8, :90, :90]
+    wave = 3 * np.sin(y / 17 + t / 9) * np.cos(x / 19)
+    write({"free": wave, "rain": (np.maximum(wave, 0.001), {"valid_min": 0.0})})
+    run(f"encode in.nc -o {output} --max-error 0.1 --no-snap")
+    run(f"verify in.nc {output}")
+    back = xr.load_dataset(output)
+    assert back.free.memcodec_promise == "max_error 0.1, unsnapped"
+    assert 0.05 < abs(back.free - wave).max() <= 0.1
+    assert (back.rain.memcodec_promise, back.rain.min()) == ("max_error 0.1", 0)
+    write({"t": (np.array([0.5, 1.0]), {"_FillValue": 0.44})})
+    assert "round to its fill" in run("encode in.nc --max-error 0.1 --no-snap", 2)
+
+
+def test_verify_sees_a_value_leave_its_valid_range(write, run):
+    write({"t": (np.array([-0.01]), {"valid_min": 0.0})}).rename("out.nc")
+    write({"t": (np.array([0.01]), {"valid_min": 0.0})})
+    assert "0.01 came back as -0.01" in run("verify in.nc out.nc --max-error 0.1", 1)
+
+
 def test_a_second_rounding_is_added_to_the_record(write, run):
     write({"t": VALUES})
     run("encode in.nc -o once.nc -a 0.1")

@@ -198,3 +198,9 @@ def test_without_the_helper_coordinates_and_packed_integers_are_rounded(store):
 def test_pandas_dtypes_are_left_to_xarray():
     dataset = xr.Dataset({"n": ("x", pd.array([1, None], "Int64")), "a": ("x", [0.5, 1.5])})
     assert list(encoding(dataset, 0.1)) == ["a"]
+
+
+def test_a_variable_with_a_valid_range_is_always_snapped():
+    dataset = xr.Dataset({"free": ("x", [0.5]), "rain": ("x", [0.5], {"valid_min": 0.0})})
+    entries = encoding(dataset, max_error=0.1, snap=False)
+    assert [entries[name]["serializer"].snap for name in ("free", "rain")] == [False, True]

@@ -10,7 +10,8 @@ from memcodec._foreign.netcdf.dataset import Box, Shape, Variable
 
 _CHUNK_VALUES = 2**19  # twice as many gain under 1%, and a reader of one value decodes them all
 _PLANES = 8  # then most values have a neighbour in the plane before
-_BLOCK_BYTES = 2**26  # three are held at the worst: the last one, the next and netCDF4's copy
+_BLOCK_BYTES = 2**26  # the most, where that saves inflating a chunk again
+_RUN_BYTES = 2**24  # enough for the reads to be long
 _TEXT_BYTES = 256  # a guess at a string, with Python's own share
 
 
@@ -37,6 +38,7 @@ def pieces(variable: Variable, chunks: Shape) -> Iterator[tuple[Box, Array]]:
         values = variable.read(block)
         for box in boxes(block, chunks):
             yield box, values[within(block, box)].copy()  # a view would hold on to the block
+        del values
 
 
 def blocks(variable: Variable, chunks: Shape) -> Iterator[Box]:
@@ -47,9 +49,9 @@ def blocks(variable: Variable, chunks: Shape) -> Iterator[Box]:
     """
     item = _TEXT_BYTES if variable.dtype.hasobject else variable.dtype.itemsize
     sides = list(chunks)
-    for wanted in (variable.chunks or chunks, variable.shape):
+    for wanted, most in ((variable.chunks or chunks, _BLOCK_BYTES), (variable.shape, _RUN_BYTES)):
         for axis in reversed(range(len(sides))):
-            fitting = _BLOCK_BYTES // (item * math.prod(sides) // sides[axis] * chunks[axis])
+            fitting = most // (item * math.prod(sides) // sides[axis] * chunks[axis])
             needed = share(min(wanted[axis], variable.shape[axis]), chunks[axis])
             sides[axis] = max(sides[axis], min(fitting, needed) * chunks[axis])
     return boxes(everything(variable.shape), tuple(sides))

@@ -43,7 +43,8 @@ def planned(dataset: Dataset, options: Options, note: Note) -> Dataset:
 
 
 def _rounded(variable: Variable, options: Options, note: Note) -> Variable:
-    about, promise = variable.described(), options.promise
+    about = variable.described()
+    options = options._replace(promise=(promise := conventions.in_range(about, options.promise)))
     if about.is_recoded:
         options = options._replace(promise=conventions.packed_promise(about, promise))
         promise = Promise("max_error", conventions.largest_error(promise))

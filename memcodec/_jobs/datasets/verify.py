@@ -123,16 +123,25 @@ def _check_same(what: str, given: object, got: object) -> None:
 
 @dataclass
 class _Judge(Judge):
-    fills: tuple[int | float, ...] = ()
+    rounded: tuple[conventions.Variable, conventions.Variable] | None = None  # before and after
 
     def _numbers(self, given: Array, decoded: Array) -> Mask:
         if given.dtype.kind in "OV":
             pairs = zip(given, decoded, strict=True)
             return np.array([_contents(x) != _contents(y) for x, y in pairs], np.bool_)
         broken = super()._numbers(given, decoded)
-        for fill in kept_values(self.fills, given.dtype):  # no value may go missing, or appear
-            broken |= (given == fill) != (decoded == fill)
+        if self.rounded:  # no value may go missing, and no fill value may change
+            before, after = self.rounded
+            for fill in kept_values(tuple(before.fills()), given.dtype):
+                broken |= (given == fill) != (decoded == fill)
+            broken |= _out_of_range(after, decoded) & ~_out_of_range(before, given)
         return broken
+
+
+def _out_of_range(variable: conventions.Variable, values: Array) -> Mask:
+    lows, highs = variable.stored_range()
+    beyond = [*(values < low for low in lows), *(values > high for high in highs)]
+    return np.logical_or.reduce(beyond) if beyond else np.zeros(len(values), np.bool_)
 
 
 def _contents(value: object) -> object:
@@ -150,8 +159,8 @@ def _judged(
     if about.is_scaled and promise != LOSSLESS:
         error = conventions.largest_error(promise)
         stored = Promise("max_error", error / scale) if error and scale else LOSSLESS
-    fills = tuple(about.fills()) if promise != LOSSLESS else ()
-    judge, first = _Judge(stored, keep, fills=fills), None
+    rounded = (about, got.described()) if promise != LOSSLESS else None
+    judge, first = _Judge(stored, keep, rounded=rounded), None
     chunks = cutting.chunks_for(given.shape)
     for block in cutting.blocks(given, chunks):
         before, after = given.read(block), got.read(block)
