@@ -41,17 +41,38 @@ static void flag_kept(arena *memory, mapped *found, values items, size_t start, 
     }
 }
 
-/* Flags the values that come back further off than `bound`, or as infinity. */
+/* Flags the finite values that come back further off than `bound`, or as infinity. */
 static void flag_strays(arena *memory, mapped *found, const double *x, size_t start,
                         values restored, double bound) {
     double room[BATCH];
     const double *y = as_doubles(restored, room);
     uint64_t strays = 0;
     bound = MIN(bound, DBL_MAX);
-    for (size_t i = 0; i < restored.n; i++) strays |= !(fabs(x[i] - y[i]) <= bound);
+    for (size_t i = 0; i < restored.n; i++)
+        strays |= !(fabs(x[i] - y[i]) <= bound) & (fabs(x[i]) < INFINITY);
     for (size_t i = 0; strays && i < restored.n; i++)
         if (!(fabs(x[i] - y[i]) <= bound) && !is_flagged(found, start + i))
             flag(memory, found, start + i), found->unheld++;
+}
+
+/* Flags the values that have no multiple, and gives them 0. Returns false if some have a wide one.
+ */
+static bool flag_off_grid(arena *memory, mapped *found, const double *restrict x, size_t start,
+                          ints integers) {
+    const double reach = integers.wide ? 0 : 2 * LARGEST_MULTIPLE * found->mapping.step;
+    if (!found->flags) found->flags = TAKE_ZEROS(memory, uint8_t, found->integers.n);
+    uint8_t *restrict flags = found->flags + start;
+    uint32_t count = 0, unheld = 0, too_narrow = 0;
+    FOR_WIDTH(integers, {
+        word *restrict k = integers.at, none = (word)off_grid(integers);
+        for (size_t i = 0; i < integers.n; i++) {
+            uint32_t off = k[i] == none;
+            k[i] = off ? 0 : k[i], flags[i] = (uint8_t)off, count += off;
+            unheld += off & (fabs(x[i]) < INFINITY), too_narrow |= off & (fabs(x[i]) < reach);
+        }
+    });
+    found->flagged += count, found->unheld += unheld;
+    return !too_narrow;
 }
 
 static void subtract_bits(values items, values restored, ints corrections) {
@@ -80,13 +101,7 @@ static bool map_multiples(arena *memory, mapped *found, values items, const mc_g
         ints integers = part_of(found->integers, start, part.n);
         const double *x = as_doubles(part, room);
         bool all = quantise(x, &found->mapping, integers);
-        for (size_t i = 0; !all && i < integers.n; i++) {
-            if (get(integers, i) != off_grid(integers)) continue;
-            if (!integers.wide && fabs(x[i]) < 2 * LARGEST_MULTIPLE * found->mapping.step)
-                return false;
-            set(integers, i, 0), flag(memory, found, start + i);
-            found->unheld += fabs(x[i]) < INFINITY;
-        }
+        if (!all && !flag_off_grid(memory, found, x, start, integers)) return false;
         if (grid && !can_stray && !keep.n) continue;
         restore(integers, &found->mapping, restored);
         flag_kept(memory, found, items, start, restored, keep);

@@ -19,7 +19,7 @@ typedef struct {
     uint16_t
         pace[SLOWEST + 1]; /* a probability moves 1 / (seen + 1.5) of the way, and never stops */
     size_t row, rows, n;
-    const uint8_t *blank; /* a row of zeros, which stands for those outside the box */
+    size_t step, plane_step; /* between rows and between planes, with their margins */
 } mask_coder;
 
 static mask_coder *new_mask_coder(arena *memory, size_t row, size_t rows, size_t n) {
@@ -28,82 +28,90 @@ static mask_coder *new_mask_coder(arena *memory, size_t row, size_t rows, size_t
     for (unsigned seen = 0; seen <= SLOWEST; seen++)
         mask->pace[seen] = (uint16_t)(131072 / (2 * seen + 3));
     mask->coder.high = UINT32_MAX, mask->row = row, mask->rows = rows, mask->n = n;
-    mask->blank = TAKE_ZEROS(memory, uint8_t, row);
+    mask->step = row + MASK_STRETCH, mask->plane_step = (rows + 2) * mask->step;
     return mask;
 }
 
-INLINE unsigned code_pixel(mask_coder *mask, bool decoding, unsigned context, unsigned bit) {
+/* The coder is the caller's own copy, which no store of a pixel can seem to change. */
+INLINE unsigned code_pixel(mask_coder *mask, binary_coder *coder, bool decoding, unsigned context,
+                           unsigned bit) {
     unsigned one = mask->one[context], pace = mask->pace[mask->seen[context]];
-    bit = code_bit(&mask->coder, decoding, bit, one);
+    bit = code_bit(coder, decoding, bit, one);
     mask->one[context] =
         (uint16_t)(bit ? one + ((65535 - one) * pace >> 16) : one - ((one - 1) * pace >> 16));
     mask->seen[context] += mask->seen[context] < SLOWEST;
     return bit;
 }
 
-/* A row, and the rows that are known around it. */
-typedef struct {
-    uint8_t *own;
-    const uint8_t *above, *two_above;
-    const uint8_t *behind, *behind_above, *behind_below; /* in the plane before; or NULL */
-} mask_rows;
-
-INLINE unsigned pixel(const mask_coder *mask, const uint8_t *row, size_t x) {
-    return x < mask->row ? row[x] : 0;
+/* The part of each pixel's context that earlier rows give. */
+INLINE void look_above(const mask_coder *mask, const uint8_t *own, bool first_plane,
+                       uint16_t *contexts) {
+    const uint8_t *above = own - mask->step, *two_above = above - mask->step;
+    const uint8_t *behind = first_plane ? own : own - mask->plane_step,
+                  *below = behind + mask->step;
+    for (ptrdiff_t x = 0; x < MASK_STRETCH; x++)
+        contexts[x] =
+            (uint16_t)(above[x - 1] << 2 | above[x] << 3 | above[x + 1] << 4 | two_above[x] << 5 |
+                       (first_plane ? above[x + 2] << 6 | two_above[x + 1] << 7 | above[x - 2] << 8
+                                    : behind[x] << 6 | behind[x + 1] << 7 | below[x] << 8 |
+                                          behind[x - (ptrdiff_t)mask->step] << 9 | 1 << 10));
 }
 
-INLINE unsigned context_of_pixel(const mask_coder *mask, const mask_rows *near, size_t x) {
-    unsigned context = pixel(mask, near->own, x - 1) | pixel(mask, near->own, x - 2) << 1 |
-                       pixel(mask, near->above, x - 1) << 2 | near->above[x] << 3 |
-                       pixel(mask, near->above, x + 1) << 4 | near->two_above[x] << 5;
-    if (!near->behind)
-        return context | pixel(mask, near->above, x + 2) << 6 |
-               pixel(mask, near->two_above, x + 1) << 7 | pixel(mask, near->above, x - 2) << 8;
-    return context | near->behind[x] << 6 | pixel(mask, near->behind, x + 1) << 7 |
-           near->behind_below[x] << 8 | near->behind_above[x] << 9 | 1 << 10;
+INLINE bool are_alike(const uint8_t *x, const uint8_t *y, size_t n) {
+    if (n < MASK_STRETCH) return !memcmp(x, y, n);
+    return !((load64(x) ^ load64(y)) | (load64(x + 8) ^ load64(y + 8)));
 }
 
-/* The row that a stretch is likely to repeat, or NULL. */
-INLINE const uint8_t *model_row(const mask_coder *mask, const mask_rows *near, size_t x, size_t n) {
-    size_t from = x - (x > 0), size = MIN(x + n + 1, mask->row) - from;
-    if (near->behind)
-        return near->own[from] * (x > 0) == near->behind[from] * (x > 0) &&
-                       !memcmp(near->above + from, near->behind_above + from, size)
-                   ? near->behind
-                   : NULL;
-    unsigned colour = x ? near->own[from] : near->above[0];
-    return memchr(near->above + from, !colour, size) ? NULL : near->above;
+/* The row that the stretch of n at x is likely to repeat, or NULL. */
+INLINE const uint8_t *model_row(const mask_coder *mask, const uint8_t *own, bool first_plane,
+                                size_t x, size_t n) {
+    const uint8_t *above = own - mask->step;
+    if (first_plane) {
+        bool calm = (!x || (own[-1] == above[0] && above[-1] == above[0])) &&
+                    are_alike(above, above + 1, x + n < mask->row ? n : n - 1);
+        return calm ? above : NULL;
+    }
+    const uint8_t *behind = own - mask->plane_step, *before = behind - mask->step;
+    bool calm = own[-1] == behind[-1] && above[-1] == before[-1] && above[n] == before[n] &&
+                are_alike(above, before, n);
+    return calm ? behind : NULL;
 }
 
-INLINE void code_mask_row(mask_coder *mask, bool decoding, const mask_rows *near) {
-    for (size_t start = 0; start < mask->row; start += MASK_STRETCH) {
-        size_t n = MIN(MASK_STRETCH, mask->row - start);
-        const uint8_t *model = model_row(mask, near, start, n);
-        if (model && code_pixel(mask, decoding,
-                                (near->behind ? LIKE_PLANE_BEHIND : LIKE_ROW_ABOVE) + model[start],
-                                decoding || !memcmp(near->own + start, model + start, n))) {
-            if (decoding) memcpy(near->own + start, model + start, n);
+INLINE void code_mask_row(mask_coder *mask, bool decoding, uint8_t *own, bool first_plane) {
+    binary_coder coder = mask->coder;
+    for (size_t start = 0, n; start < mask->row; start += n, own += n) {
+        n = MIN(MASK_STRETCH, mask->row - start);
+        const uint8_t *model = model_row(mask, own, first_plane, start, n);
+        if (model && code_pixel(mask, &coder, decoding,
+                                (first_plane ? LIKE_ROW_ABOVE : LIKE_PLANE_BEHIND) + *model,
+                                decoding || are_alike(own, model, n))) {
+            if (decoding)
+                memcpy(own, model, MASK_STRETCH); /* a short one ends in the margin's zeros */
             continue;
         }
-        for (size_t x = start; x < start + n; x++) {
-            unsigned bit = code_pixel(mask, decoding, context_of_pixel(mask, near, x),
-                                      decoding ? 0 : near->own[x]);
-            if (decoding) near->own[x] = (uint8_t)bit;
+        uint16_t contexts[MASK_STRETCH];
+        look_above(mask, own, first_plane, contexts);
+        for (unsigned x = 0, left = own[-1] | own[-2] << 1; x < n; x++) {
+            own[x] = (uint8_t)code_pixel(mask, &coder, decoding, contexts[x] | left, own[x]);
+            left = (left << 1 | own[x]) & 3;
         }
     }
+    mask->coder = coder;
 }
 
-INLINE void code_mask(mask_coder *mask, bool decoding, uint8_t *pixels) {
-    size_t row = mask->row, plane = row * mask->rows;
-    for (size_t at = 0, y = 0; at < mask->n; at += row, y = y + 1 < mask->rows ? y + 1 : 0) {
-        uint8_t *own = pixels + at;
-        mask_rows near = {own, y ? own - row : mask->blank, y > 1 ? own - 2 * row : mask->blank};
-        if (at >= plane) {
-            near.behind = own - plane;
-            near.behind_above = y ? near.behind - row : mask->blank;
-            near.behind_below = y + 1 < mask->rows ? near.behind + row : mask->blank;
+/* A plane is coded, beside the one behind it, in a copy that has margins of zeros. */
+INLINE void code_mask(arena *memory, mask_coder *mask, bool decoding, uint8_t *pixels) {
+    const size_t row = mask->row, planes = mask->n / (row * mask->rows);
+    uint8_t *room = TAKE_ZEROS(memory, uint8_t, MIN(planes, 2) * mask->plane_step + 3 * mask->step);
+    for (size_t plane = 0; plane < planes; plane++) {
+        uint8_t *own = room + 2 * mask->step + MASK_STRETCH + (plane > 0) * mask->plane_step;
+        if (plane > 1) memcpy(own - mask->plane_step, own, mask->rows * mask->step);
+        for (size_t y = 0; y < mask->rows; y++, own += mask->step, pixels += row) {
+            if (!decoding) memcpy(own, pixels, row);
+            if (plane) code_mask_row(mask, decoding, own, false);
+            else code_mask_row(mask, decoding, own, true);
+            if (decoding) memcpy(pixels, own, row);
         }
-        code_mask_row(mask, decoding, &near);
     }
 }
 
@@ -111,7 +119,7 @@ static void write_mask(writer *sink, const uint8_t *flags, size_t row, size_t ro
     enum { MOST_BYTES_A_PIXEL = 5 }; /* two decisions of 16 bits, and some slack */
     mask_coder *mask = new_mask_coder(sink->arena, row, rows, n);
     uint8_t *bytes = mask->coder.at = TAKE(sink->arena, uint8_t, MOST_BYTES_A_PIXEL * n + 8);
-    code_mask(mask, false, (uint8_t *)flags);
+    code_mask(sink->arena, mask, false, (uint8_t *)flags);
     *mask->coder.at++ =
         (uint8_t)(mask->coder.high >> 24); /* with zeros after it, in the interval */
     put_varint(sink, row);
@@ -130,7 +138,7 @@ static exceptions read_masked_exceptions(reader *source, values items) {
     mask->coder.end = source->at;
     for (int i = 0; i < 4; i++) shift_in(&mask->coder);
     uint8_t *flags = TAKE(source->arena, uint8_t, n);
-    code_mask(mask, true, flags);
+    code_mask(source->arena, mask, true, flags);
     exceptions runs = find_runs(source->arena, flags, n, n / 2 + 1);
     runs.bits = read_new_stream(source, runs.bits.n, item_size(items) == 8);
     return runs;

@@ -60,23 +60,32 @@ INLINE void copy_band(uint32_t *box, size_t near, size_t stride, uint32_t *rows,
     }
 }
 
+/* `close` is the lesser of the strides along the rows and between the `near` ones. */
+INLINE void copy_rows(const mesh *places, unsigned near, bool banded, size_t close, uint32_t *box,
+                      uint32_t *sheet, const ptrdiff_t *step, bool to_sheet) {
+    const unsigned far = OUTER + MIDDLE - near;
+    const size_t n = places->side[ALONG], rows = places->side[near], along = places->stride[ALONG];
+    const size_t apart = places->stride[near], row_step = (size_t)step[near];
+    for (size_t i = places->side[far]; i--; box += places->stride[far], sheet += step[far])
+        for (size_t done = 0; done < rows; done += banded ? WIDTH : 1) {
+            size_t j = banded ? vector_at(done, rows) : done;
+            if (banded)
+                copy_band(box + j * apart, close, along, sheet + j * row_step, row_step, n,
+                          to_sheet);
+            else copy_row(box + j * apart, close, sheet + j * row_step, n, to_sheet);
+        }
+}
+
 /* Copies between a mesh, with its axes in any order, and a sheet of rows that lie `step` apart. */
 INLINE void copy_mesh(const mesh *places, uint32_t *box, uint32_t *sheet, const ptrdiff_t *step,
                       bool to_sheet) {
     const size_t *side = places->side, *stride = places->stride;
     unsigned near = side[OUTER] > 1 && stride[OUTER] < stride[MIDDLE] ? OUTER : MIDDLE;
-    unsigned far = OUTER + MIDDLE - near;
     bool banded = stride[near] < stride[ALONG] && MIN(side[near], side[ALONG]) >= WIDTH;
-    for (size_t i = 0; i < side[far]; i++)
-        for (size_t done = 0; done < side[near]; done += banded ? WIDTH : 1) {
-            size_t j = banded ? vector_at(done, side[near]) : done;
-            uint32_t *there = box + i * stride[far] + j * stride[near];
-            uint32_t *here = sheet + i * (size_t)step[far] + j * (size_t)step[near];
-            if (banded)
-                copy_band(there, stride[near], stride[ALONG], here, (size_t)step[near], side[ALONG],
-                          to_sheet);
-            else copy_row(there, stride[ALONG], here, side[ALONG], to_sheet);
-        }
+    size_t close = stride[banded ? near : ALONG];
+    if (close == 1) copy_rows(places, near, banded, 1, box, sheet, step, to_sheet);
+    else if (close == 2) copy_rows(places, near, banded, 2, box, sheet, step, to_sheet);
+    else copy_rows(places, near, banded, close, box, sheet, step, to_sheet);
 }
 
 static void gather_mesh(const mesh *places, const uint32_t *box, uint32_t *sheet,

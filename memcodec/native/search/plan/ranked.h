@@ -24,11 +24,29 @@ static bool is_sparse_alphabet(float letters, float n, bounds range, float bits)
              WORTH_HASHING * bits);
 }
 
+/* Whether a part of a long stream already has the neighbours of nearly all its values. */
+static bool is_plainly_dense(arena *memory, ints stream, bounds range) {
+    enum { PARTS = 16, POINTS = 256, GAPS = POINTS / 64, SHORTEST = 1 << 16 };
+    if (stream.n < SHORTEST || span_of(range) > stream.n / PARTS) return false;
+    uint8_t *seen = TAKE_ZEROS(memory, uint8_t, span_of(range) + 3) + 1;
+    const uint32_t *x = stream.at, low = (uint32_t)range.low;
+    for (size_t start = 0; start + WINDOW <= stream.n; start += PARTS * WINDOW + 1)
+        for (size_t i = start; i < start + WINDOW; i++) seen[x[i] - low] = 1;
+    size_t gaps = 0;
+    seen[-1] = seen[span_of(range) + 1] = 1;
+    for (size_t point = 1; point <= POINTS; point++) {
+        const uint8_t *at = seen + (x[scramble(point) % stream.n] - low);
+        gaps += !(at[-1] && at[1]);
+    }
+    return gaps <= GAPS;
+}
+
 /* False if the values are too dense or too many for ranks to pay, and none is popular. */
 static bool find_alphabet(arena *memory, ints stream, bounds range, float bits, bool popular,
                           alphabet *known) {
     enum { DENSE = 20 }; /* with under one value in these missing, ranks are nearly the values */
     if (fits_bitmap(stream, range)) {
+        if (!popular && is_plainly_dense(memory, stream, range)) return false;
         *known = mark_letters(memory, stream, range);
         return popular || known->letters.n <= span_of(range) * (DENSE - 1) / DENSE;
     }
