@@ -134,3 +134,16 @@ def test_a_spelling_gives_its_value(read, cell, value):
 
 def test_a_time_in_no_known_spelling_gets_a_note(read):
     assert "stays text" in read("t,n\n2024-03-14 16h05,1\n2024-03-14 16h06,2\n").notes
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("separator", ",\t!")
+def test_cells_are_split_as_the_csv_module_splits_them(read, separator, end):
+    rng = random.Random(0)
+    cells = ["a", "b c", '5" nail', '"x\r\ny"', f'"{separator}"', '"say ""no"""', "é"]
+    rows = [rng.choices(cells[: rng.choice([2, 7])], k=3) for _ in range(99)]
+    for some in (rows, [row for row in rows if cells[2] not in row]):
+        text = "".join(separator.join(row) + end for row in some)
+        found = read(text, separator=separator, header=False, skip=0, footer=0).columns
+        expected = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
+        assert list(zip(*found.values(), strict=True)) == list(map(tuple, expected))

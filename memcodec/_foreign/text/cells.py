@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from memcodec import _native
 from memcodec._base.errors import InputError
 from memcodec._base.types import Array
 from memcodec._foreign.text.aside import shorten
@@ -22,7 +23,7 @@ from memcodec._store.tables.buffers import Mask, from_values, joined, strings, v
 COMMENTS = ("# ", "```")  # what starts a line that is set aside wherever it stands
 
 _BOM = "\ufeff"
-_TRIAL = 2**16  # so many cells show whether it pays to look for repeats
+_CELLS_PER_ENTRY = 3  # with fewer, it does not pay to look for repeats
 
 
 class Stray(NamedTuple):
@@ -48,7 +49,7 @@ class Cells(NamedTuple):
     def used(self, columns: Array | list[int]) -> Mask:
         """Which entries these columns have."""
         used = np.zeros(len(self.entries), np.bool_)
-        used[self.indices[columns].ravel().astype(np.intp)] = True  # quicker than by int32
+        _native.mark_used(self.indices[columns], used)
         return used
 
 
@@ -57,7 +58,6 @@ class CellParser:
         self._syntax, self._body, self._keep_blanks = layout.syntax, layout.body, keep_blanks
         self._width = len(layout.names)
         self._plain = Syntax(self._syntax.delimiter, self._syntax.quotes)
-        self._repeats = True
         # One word of each line of the heading picks out the few rows that may repeat it.
         lines = [row for row in layout.heading if row.filled]
         if self._width == 1 and not self._body.typed:
@@ -73,7 +73,7 @@ class CellParser:
     def parse(self, block: Block) -> Cells:
         data = self._syntax.delimited(block.data)
         rows = split(data, self._plain)
-        raw, indices = self._distinct(rows.raw)
+        raw, indices = _distinct(rows.raw)
         entries, blank = contents(raw, self._plain)
         firsts, counts = rows.firsts[:-1], np.diff(rows.firsts)
         lines = np.arange(len(firsts))
@@ -109,13 +109,6 @@ class CellParser:
         grid = indices.take(firsts[kept] + places, mode="clip")
         grid[places >= counts[kept]] = len(entries)
         return Cells(joined([entries, pa.nulls(1, pa.string())]), grid, lines[kept], aside, strays)
-
-    def _distinct(self, raw: pa.Array) -> tuple[pa.Array, Array]:
-        if not self._repeats:
-            return raw, np.arange(len(raw), dtype=np.int32)
-        found = raw.dictionary_encode()
-        self._repeats = len(raw) < _TRIAL or 3 * len(found.dictionary) < len(raw)
-        return found.dictionary, values_of(found.indices)
 
     def _suspects(self, raw: pa.Array, entries: pa.Array, indices: Array, firsts: Array) -> Mask:
         """The rows that may be comments, or repeat the heading."""
@@ -171,6 +164,24 @@ class CellParser:
 
     def _shown(self, row: str) -> str:
         return row.rstrip("\r\n").replace(self._plain.separator, self._syntax.separator)
+
+
+def looked_up(of_entries: Array, indices: Array) -> Array:
+    """As `take`, which would first widen every index, and check it."""
+    found = np.empty(indices.shape, of_entries.dtype)
+    _native.look_up(of_entries, indices, found)
+    return found
+
+
+def _distinct(raw: pa.Array) -> tuple[pa.Array, Array]:
+    """The entries, and which of them each cell is."""
+    _, offsets, text = raw.buffers()
+    indices = np.empty(len(raw), np.int32)
+    firsts = np.empty(len(raw) // _CELLS_PER_ENTRY + 1, np.uint32)
+    count = _native.index_texts(np.frombuffer(offsets, np.int32), text, None, indices, firsts)
+    if count is None:
+        return raw, np.arange(len(raw), dtype=np.int32)
+    return raw.take(from_values(firsts[:count])), indices
 
 
 def _outline(text: str) -> str:

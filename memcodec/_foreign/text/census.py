@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from memcodec._base.floats import with_standard_floats
 from memcodec._base.types import Array
-from memcodec._foreign.text.cells import Cells
+from memcodec._foreign.text.cells import Cells, looked_up
 from memcodec._foreign.text.dialect import Dialect
 from memcodec._foreign.text.facts import NOT_NUMBER, TEXT, Fact, facts_of
 from memcodec._foreign.text.numbers import DOUBTFUL, float_holds, tidy
@@ -42,7 +42,8 @@ class Census:
 
     def examine(self, cells: Cells) -> Array:
         """The facts of each cell. Any thread may call this."""
-        facts = facts_of(cells.entries, cells.used(self._open), self._dialect).take(cells.indices)
+        facts = facts_of(cells.entries, cells.used(self._open), self._dialect)
+        facts = looked_up(facts, cells.indices)
         for form, columns in self._forms.items():
             of_dates = facts_of(cells.entries, cells.used(columns), self._dialect, form)
             facts[columns] = of_dates[cells.indices[columns]]

@@ -1,6 +1,6 @@
 """Turns cells into values. Columns that are converted alike are converted together."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -9,12 +9,12 @@ import pyarrow as pa
 
 from memcodec._base.floats import with_standard_floats
 from memcodec._base.types import Array
-from memcodec._foreign.text.cells import Cells
+from memcodec._foreign.text.cells import Cells, looked_up
 from memcodec._foreign.text.facts import values_among
 from memcodec._foreign.text.numbers import tidy
 from memcodec._foreign.text.shapes import shapes_of
 from memcodec._foreign.text.times import DAY, Moments, Order
-from memcodec._store.tables.buffers import from_values, joined, storage_dtype
+from memcodec._store.tables.buffers import from_values, joined, present_in, storage_dtype, values_of
 
 DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 
@@ -82,7 +82,7 @@ class Converter:
         found, at, _ = values_among(cells.entries, cells.used(columns), self._nulls)
         places = np.full(len(cells.entries), len(found), np.int32)
         places[at] = np.arange(len(found))
-        return joined([way.values(found), pa.nulls(1, way.kind)]), places.take(indices)
+        return joined([way.values(found), pa.nulls(1, way.kind)]), looked_up(places, indices)
 
     def batches(self, blocks: Iterable[list[Part]], schema: pa.Schema) -> Iterator[pa.RecordBatch]:
         held: list[list[Part]] = []
@@ -102,9 +102,23 @@ class Converter:
         for parts in zip(*held, strict=True):
             values, indices = zip(*parts, strict=True)
             starts = np.cumsum([0, *map(len, values[:-1])], dtype=np.int32)
-            at = np.hstack([index + start for index, start in zip(indices, starts, strict=True)])
-            source, step = joined(values), max(_CELLS_AT_ONCE // rows, 1)
+            shifted = (index + start for index, start in zip(indices, starts, strict=True))
+            at = np.hstack(list(shifted)) if len(parts) > 1 else indices[0]
+            take, step = _taker(joined(values)), max(_CELLS_AT_ONCE // rows, 1)
             for first in range(0, len(at), step):
-                taken = source.take(from_values(at[first : first + step].ravel()))
+                taken = take(at[first : first + step].ravel())
                 arrays += [taken.slice(start, rows) for start in range(0, len(taken), rows)]
         return pa.RecordBatch.from_arrays([arrays[n] for n in self._order], schema=schema)
+
+
+def _taker(source: pa.Array) -> Callable[[Array], pa.Array]:
+    """Arrow's own `take` is several times slower where there are nulls."""
+    if storage_dtype(source.type) is None or (present := present_in(source)) is None:
+        return lambda at: source.take(from_values(at))
+    values = values_of(source)
+
+    def take(at: Array) -> pa.Array:
+        mask = looked_up(present, at)
+        return from_values(looked_up(values, at), source.type, None if mask.all() else mask)
+
+    return take

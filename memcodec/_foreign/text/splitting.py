@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from memcodec import _native
 from memcodec._base.types import Array
-from memcodec._foreign.text.encoding import line_ends
 from memcodec._foreign.text.shapes import among, edges
 from memcodec._foreign.text.syntax import QUOTED, Syntax
 from memcodec._store.tables.buffers import Mask, from_values, values_of
@@ -28,49 +28,33 @@ class Split(NamedTuple):
 
 def split(data: bytes, syntax: Syntax) -> Split:
     """`data` is whole rows, with one separator between each two cells."""
-    codes = np.frombuffer(data, np.uint8)
-    ends = line_ends(data)
-    stops = ends | (codes == ord(syntax.separator))
-    at = np.flatnonzero(stops)
-    if syntax.quotes and b'"' in data:
-        at = _outside(at, _enclosing_quotes(data, syntax))
-    offsets = np.zeros(len(at) + 1, np.int32)
-    np.add(at, 1, out=offsets[1:], casting="unsafe")
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
-    firsts = np.append(0, np.flatnonzero(ends[at]) + 1)
-    return Split(pa.Array.from_buffers(pa.string(), len(at), buffers), firsts, offsets[firsts])
-
-
-def _outside(stops: Array, quotes: Array) -> Array:
-    """The stops that lie between no pair of quotes. Mostly that is all of them."""
-    following = stops.searchsorted(quotes[::2])
-    if (stops[following] > quotes[1::2]).all():
-        return stops
-    return stops[quotes.searchsorted(stops) % 2 == 0]
+    offsets, firsts = (np.empty(len(data) + 1, np.int32) for _ in range(2))
+    odd = syntax.quotes and b'"' in data and not well_quoted(data, syntax)
+    shown = _without_inner_quotes(data, syntax) if odd else data
+    rows = _native.split_cells(shown, syntax.separator, syntax.quotes, offsets, firsts)
+    firsts = firsts[: rows + 1]
+    buffers = [None, pa.py_buffer(offsets[: firsts[-1] + 1]), pa.py_buffer(data)]
+    return Split(pa.Array.from_buffers(pa.string(), firsts[-1], buffers), firsts, offsets[firsts])
 
 
 def well_quoted(data: bytes, syntax: Syntax) -> bool:
     """Whether quotes come in pairs round whole cells. It spares most blocks a slow pattern."""
-    return _paired_quotes(data, syntax) is not None
-
-
-def _paired_quotes(data: bytes, syntax: Syntax) -> Array | None:
     codes = np.frombuffer(data, np.uint8)
     quotes = np.flatnonzero(codes == _QUOTE)
     if syntax.aligned or syntax.padded or len(quotes) % 2:
-        return None
+        return False
     # The data ends with a line end, which also stands for what lies before its first byte.
     outside = np.append(quotes[::2] - 1, quotes[1::2] + 1)
-    return quotes if among(codes.take(outside), '"\r\n' + syntax.separator).all() else None
+    return bool(among(codes.take(outside), '"\r\n' + syntax.separator).all())
 
 
-def _enclosing_quotes(data: bytes, syntax: Syntax) -> Array:
-    """Where quotes open and close cells, as the one in `5" nail` does not."""
-    if (quotes := _paired_quotes(data, syntax)) is not None:
-        return quotes
+def _without_inner_quotes(data: bytes, syntax: Syntax) -> bytes:
+    """Only the quotes that open and close cells are left, and not the one in `5" nail`."""
     quoted = rf"(?<![^\r\n{re.escape(syntax.separator)}]){QUOTED}".encode()
-    cells = re.finditer(quoted, data)
-    return np.array([at for cell in cells for at in (cell.start(), cell.end() - 1)], np.intp)
+    shown = bytearray(data.replace(b'"', b"\xff"))  # which UTF-8 never has
+    for cell in re.finditer(quoted, data):
+        shown[cell.start()] = shown[cell.end() - 1] = _QUOTE
+    return bytes(shown)
 
 
 def contents(raw: pa.Array, syntax: Syntax) -> tuple[pa.Array, Mask]:

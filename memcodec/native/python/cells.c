@@ -157,6 +157,34 @@ static PyObject *spell(PyObject *module, PyObject *args) {
     return mc_return(&loans, PyLong_FromUnsignedLongLong(size));
 }
 
-PyMethodDef mc_cell_methods[] = {METHOD(gather),  METHOD(place), METHOD(are_below),
-                                 METHOD(look_up), METHOD(rank),  METHOD(index_texts),
-                                 METHOD(add_up),  METHOD(spell), {NULL}};
+static PyObject *split_cells(PyObject *module, PyObject *args) {
+    PyObject *given, *cell_list, *row_list;
+    int separator, quotes;
+    if (!PyArg_ParseTuple(args, "OCpOO", &given, &separator, &quotes, &cell_list, &row_list))
+        return NULL;
+    NO_LOANS(loans);
+    mc_column text = mc_borrow_array(&loans, given, Py_None);
+    int32_t *offsets = mc_borrow_items(&loans, cell_list, text.rows + 1, 4);
+    int32_t *firsts = mc_borrow_items(&loans, row_list, text.rows + 1, 4);
+    mc_expect(&loans, text.type == MEMCODEC_UINT8 && text.rows < INT32_MAX && offsets && firsts);
+    size_t rows = 0;
+    RUN(loans,
+        rows = mc_split_cells(text.values, text.rows, (uint8_t)separator, quotes, offsets, firsts))
+    return mc_return(&loans, PyLong_FromSize_t(rows));
+}
+
+static PyObject *mark_used(PyObject *module, PyObject *args) {
+    PyObject *chosen, *out;
+    if (!PyArg_ParseTuple(args, "OO", &chosen, &out)) return NULL;
+    NO_LOANS(loans);
+    mc_column indices = mc_borrow_array(&loans, chosen, Py_None);
+    mc_column marks = mc_borrow_array(&loans, out, Py_None);
+    mc_expect(&loans, indices.type == MEMCODEC_INT32);
+    RUN(loans, mc_mark_used(indices.values, indices.rows, (uint8_t *)marks.values))
+    return mc_return(&loans, Py_NewRef(Py_None));
+}
+
+PyMethodDef mc_cell_methods[] = {
+    METHOD(split_cells), METHOD(mark_used), METHOD(gather), METHOD(place),
+    METHOD(are_below),   METHOD(look_up),   METHOD(rank),   METHOD(index_texts),
+    METHOD(add_up),      METHOD(spell),     {NULL}};

@@ -135,3 +135,12 @@ uint64_t mc_spelled_size(const mc_texts *entries, const mc_column *indices);
  */
 enum { MC_TEXT_SLACK = 16 };
 void mc_spell(const mc_texts *entries, const mc_column *indices, const mc_texts *out);
+
+/* lines.c */
+
+/* Finds where each cell starts, and each row's first cell, and returns the number of rows. Each
+   list ends with one entry more, and needs room for size + 1. Nothing ends between `quotes`. */
+size_t mc_split_cells(const uint8_t *text, size_t size, uint8_t separator, bool quotes,
+                      int32_t *offsets, int32_t *firsts);
+/* Sets the mark of each index. */
+void mc_mark_used(const uint32_t *indices, size_t count, uint8_t *marks);
