@@ -49,6 +49,11 @@ INLINE void put_long_bits(bit_writer *packer, uint64_t x, unsigned count) {
     }
 }
 
+/* Bits on their way to a writer, with none above their count. */
+typedef struct {
+    uint64_t bits, count;
+} bit_field;
+
 enum { ONE_PEEK = 57 };
 
 /* At least ONE_PEEK bits, from bit `position` on. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
-#include "base/numbers.h"
+#include "base/scatter.h"
 
 typedef struct {
     void *at;
@@ -76,6 +76,18 @@ static bounds bounds_of(ints nonempty) {
     });
 }
 
+/* A hash of each value, whose high bits are the good ones. */
+static void hash_values(ints stream, uint32_t *restrict hashes) {
+    FOR_WIDTH(stream, {
+        const uword *x = stream.at;
+        for (size_t i = 0; i < stream.n; i++) {
+            uint32_t folded =
+                ((uint32_t)x[i] ^ (uint32_t)((uint64_t)x[i] >> 32) * 0x85ebca6bu) * 0x9e3779b1u;
+            hashes[i] = (folded ^ folded >> 15) * 0x9e3779b1u;
+        }
+    });
+}
+
 /* Copies `from` to a stream of either width, adding `offset`. */
 static void convert(ints from, int64_t offset, ints to) {
     FOR_WIDTH(from, {
@@ -87,18 +99,4 @@ static void convert(ints from, int64_t offset, ints to) {
         else
             for (size_t i = 0; i < from.n; i++) narrow[i] = (uint32_t)x[i] + (uint32_t)offset;
     });
-}
-
-/* Lists the places of the hashes below `limit`, which is a power of two, counted from `first`, and
-   returns how many. */
-static size_t pick_below(const uint32_t *hashes, size_t n, uint32_t limit, size_t first,
-                         uint32_t *places) {
-    size_t found = 0, i = 0;
-    for (; i + WIDTH <= n; i += WIDTH) {
-        vec below = v_equal(v_and(v_load(hashes + i), v_all(0 - limit)), v_all(0));
-        found +=
-            v_store_picked(places + found, v_add(v_lanes(), v_all((uint32_t)(first + i))), below);
-    }
-    for (; i < n; i++) places[found] = (uint32_t)(first + i), found += hashes[i] < limit;
-    return found;
 }

@@ -26,9 +26,7 @@ static void finish_part(outlet *spout, ints part) {
     if (ending->sums) accumulate(part, ending->last);
     ending->last = get(part, part.n - 1);
     values out = values_part(ending->rest, 0, part.n);
-    if (ending->letters.n)
-        require(ending->reader,
-                look_up(ending->letters.at, ending->letters.n, item_size(out), part, out.at));
+    if (ending->letters.n) require(ending->reader, look_up(ending->letters, part.at, out));
     else restore(part, ending->mapping, out);
     ending->rest = values_part(ending->rest, part.n, ending->rest.n - part.n);
 }

@@ -61,7 +61,9 @@ static mapped map_values(arena *memory, const mc_encoding *job, values given) {
 /* What the decoder must give. */
 static values rounded_values(arena *memory, const mapped *found, values given) {
     values rounded = take_values(memory, given.n, given.type);
-    restore(found->integers, &found->mapping, rounded);
+    mapping map = found->mapping;
+    if (map.order.digits && is_float(given)) list_values(memory, &map.order, given);
+    restore(found->integers, &map, rounded);
     if (found->corrections.n) correct(rounded, found->corrections);
     for (size_t i = 0; found->flagged && i < given.n; i++)
         if (found->flags[i]) set_item(rounded, i, (uint64_t)get_item(given, i));
@@ -81,27 +83,33 @@ static mapped with_rounding(arena *memory, mapped found, rounding_kind kind, con
         round_in_place(memory, decoded, grid);
     }
     if (found.flags) found.flags = memcpy(TAKE(memory, uint8_t, given.n), found.flags, given.n);
-    FOR_ITEM(given, {
-        for (size_t i = 0; i < given.n; i++)
-            if (((item *)decoded.at)[i] != ((item *)rounded.at)[i]) flag(memory, &found, i);
-    })
+    if (!are_same(decoded, rounded))
+        FOR_ITEM(given, {
+            for (size_t i = 0; i < given.n; i++)
+                if (((item *)decoded.at)[i] != ((item *)rounded.at)[i]) flag(memory, &found, i);
+        })
     found.rounding = kind;
     return found;
 }
 
-/* The values as they are, for the decoder to round. */
-static mapped map_unrounded(arena *memory, const mc_encoding *job, values given, values rounded) {
+static mapped map_as_they_are(arena *memory, const mc_encoding *job, values given) {
+    return is_float(given) ? map_losslessly(memory, given, job->level)
+                           : map_integers(memory, given, &(mc_grid){given.type}, (values){0});
+}
+
+/* The same, for the decoder to round. */
+static mapped leave_rounding(arena *memory, const mc_encoding *job, mapped exact, values given,
+                             values rounded) {
     enum { ONE_MISS_IN = 4096 }; /* more exceptions than this are worth the slower rounding */
-    const mc_grid *grid = &job->grid, lossless = {given.type};
-    mapped exact = is_float(given) ? map_losslessly(memory, given, job->level)
-                                   : map_integers(memory, given, &lossless, (values){0});
+    const mc_grid *grid = &job->grid;
     mapped found = exact;
-    if (!are_same(given, rounded)) {
-        if (exact.widened && grid->step > 0)
-            found = with_rounding(memory, exact, ROUND_WIDENED, grid, given, rounded);
-        if (!found.rounding || found.flagged - exact.flagged > given.n / ONE_MISS_IN)
-            found = with_rounding(memory, exact, ROUND_EXACTLY, grid, given, rounded);
-    }
+    if (are_same(given, rounded)) return found;
+    if (grid->digits && !job->keep_count)
+        return found.rounding = ROUND_EXACTLY, found; /* as it was done here */
+    if (exact.widened && grid->step > 0)
+        found = with_rounding(memory, exact, ROUND_WIDENED, grid, given, rounded);
+    if (!found.rounding || found.flagged - exact.flagged > given.n / ONE_MISS_IN)
+        found = with_rounding(memory, exact, ROUND_EXACTLY, grid, given, rounded);
     return found;
 }
 
@@ -113,29 +121,12 @@ static size_t bits_written(const writer *sink, const mc_encoding *job, spot star
     return bits;
 }
 
-static void write_snapped(writer *sink, mc_encoding *job, values given, verdict way) {
+/* The values have been rounded and written from `first`. Keeps the rival in their place if it is
+ * shorter. */
+static void try_rival(writer *sink, mc_encoding *job, spot first, values given, values rounded,
+                      mapped rival) {
     enum { CHARGE_FOR_ROUNDING = 200 }; /* it slows decoding, so it must save one part in these */
     arena *memory = sink->arena;
-    mapped found = map_values(memory, job, given);
-    if (found.settled > given.n / ONE_SETTLED_IN) { /* an unsnapped field is being rewritten */
-        values rounded = rounded_values(memory, &found, given);
-        write_mapped(sink, job, rounded,
-                     map_floats(memory, rounded, fine_mapping(&job->grid), NULL, (values){0}));
-        return;
-    }
-    if (way == ROUND_FIRST && job->grid.step > 0 && barely_rounds(&found, given)) way = TRY_BOTH;
-    if (way == ROUND_FIRST) {
-        write_mapped(sink, job, given, found);
-        return;
-    }
-    values rounded = rounded_values(memory, &found, given);
-    mapped rival = map_unrounded(memory, job, given, rounded);
-    if (way == ROUND_LATER || (job->grid.digits && !rival.rounding)) {
-        write_mapped(sink, job, rounded, rival);
-        return;
-    }
-    spot first = here(sink);
-    write_mapped(sink, job, given, found);
     if (job->level == MEMCODEC_PLAIN && rival.corrections.n && is_for_study(given, &job->grid))
         return;
     size_t to_beat = bits_written(sink, job, first);
@@ -151,6 +142,43 @@ static void write_snapped(writer *sink, mc_encoding *job, values given, verdict 
     } else {
         sink->at = second.at;
     }
+}
+
+static void write_snapped(writer *sink, mc_encoding *job, values given, verdict way) {
+    arena *memory = sink->arena;
+    const mc_grid *grid = &job->grid;
+    spot first = here(sink);
+    mapped exact = way == ROUND_FIRST ? (mapped){0} : map_as_they_are(memory, job, given);
+    if (way == ROUND_LATER && grid->digits && has_few_digits(&exact, given, grid->digits)) {
+        write_mapped(sink, job, given, exact);
+        return;
+    }
+    mapped found = map_values(memory, job, given);
+    if (found.settled > given.n / ONE_SETTLED_IN) { /* an unsnapped field is being rewritten */
+        values rounded = rounded_values(memory, &found, given);
+        write_mapped(sink, job, rounded,
+                     map_floats(memory, rounded, fine_mapping(grid), NULL, (values){0}));
+        return;
+    }
+    if (way == ROUND_FIRST && !(grid->step > 0 && barely_rounds(&found, given))) {
+        write_mapped(sink, job, given, found);
+        if (!grid->digits || job->level == MEMCODEC_PLAIN || job->centres ||
+            !may_be_regular(memory, given, bits_since(sink, first) / (float)given.n))
+            return;
+        found = map_values(memory, job, given); /* writing used up its integers */
+    }
+    if (way == ROUND_FIRST) exact = map_as_they_are(memory, job, given);
+    values rounded = rounded_values(memory, &found, given);
+    mapped rival = leave_rounding(memory, job, exact, given, rounded);
+    if (sink->at == first.at) {
+        if (way == ROUND_LATER || (grid->digits && !rival.rounding) ||
+            (job->level != MEMCODEC_PLAIN && is_coarser(&exact, grid))) {
+            write_mapped(sink, job, rounded, rival);
+            return;
+        }
+        write_mapped(sink, job, given, found);
+    }
+    try_rival(sink, job, first, given, rounded, rival);
 }
 
 static void write_values(writer *sink, mc_encoding *job, values given) {

@@ -76,21 +76,22 @@ static lattice guess_endings(ints sample) {
     /* In bits a value. A smaller divisor has fewer remainders to learn, so it wins if it is as
      * good. */
     const float LEAST_SAVING = 0.5f, AS_GOOD = 0.3f;
-    uint32_t counts[ENDINGS] = {0}, total = 0;
+    uint32_t total = 0;
     lattice best = {0, 0};
-    for (size_t i = 1; i < sample.n && !sample.wide; i++) {
-        uint32_t x = (uint32_t)get(sample, i), step = x - (uint32_t)get(sample, i - 1);
-        bool apart = step + CLOSE > 2 * CLOSE;
-        counts[(x + ABOVE_ZERO) % ENDINGS] += apart, total += apart;
-    }
+    const uint32_t *x = sample.at;
+    for (size_t i = 1; i < sample.n && !sample.wide; i++)
+        total += x[i] - x[i - 1] + CLOSE > 2 * CLOSE;
+    if (total <= sample.n / APART_ONE_IN) return best;
+    uint32_t counts[ENDINGS] = {0};
+    FOR_PLACES(sample.n - 1, (x[i + 1] + ABOVE_ZERO) % ENDINGS,
+               counts[place] += x[i + 1] - x[i] + CLOSE > 2 * CLOSE);
     float most = 0;
-    for (unsigned divisor = ENDINGS; divisor > 1 && total > sample.n / APART_ONE_IN;
-         divisor /= 10) {
+    for (unsigned divisor = ENDINGS; divisor > 1; divisor /= 10) {
         float saving = log2_of((float)divisor) - entropy_of(counts, divisor).bits / (float)total;
         if (saving > LEAST_SAVING && saving > most - AS_GOOD)
             best.divisor = divisor, most = MAX(most, saving);
-        for (unsigned rest = divisor / 10; rest < divisor; rest++)
-            counts[rest % (divisor / 10)] += counts[rest];
+        for (size_t tenth = divisor / 10, start = tenth; start < divisor; start += tenth)
+            for (size_t rest = 0; rest < tenth; rest++) counts[rest] += counts[start + rest];
     }
     return best;
 }
@@ -137,8 +138,9 @@ static unsigned cluster_bits(arena *memory, ints sample, size_t n, bounds range,
     for (unsigned high = COARSE; high <= FINE && high + FEWEST_LOW <= length;
          high += FINE - COARSE) {
         memset(counts, 0, 4 * CELLS);
-        for (size_t i = 0; i < sample.n; i++)
-            counts[scramble((uint64_t)(get(sample, i) >> (length - high))) >> (64 - CELL_BITS)]++;
+        FOR_PLACES(sample.n,
+                   scramble((uint64_t)(get(sample, i) >> (length - high))) >> (64 - CELL_BITS),
+                   counts[place]++);
         entropy e = entropy_of(counts, CELLS);
         float bits = e.bits / (float)sample.n + (float)(length - high) +
                      CELL_COST * (float)e.used / (float)n;

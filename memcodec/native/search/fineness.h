@@ -61,6 +61,21 @@ static double common_scale(values floats) {
     return least;
 }
 
+/* Whether storing the values exactly takes more in corrections than their scale would save. */
+static bool is_noisy(values probes, double scale, double step) {
+    const float DOUBT_BITS = 2; /* corrections are coded in less than their lengths */
+    size_t bits = price_probes(probes, fit_scale(probes, scale)).corrections;
+    int decimals = choose_decimals(probes, 0, 1);
+    if (decimals >= 0)
+        bits = MIN(bits, price_probes(probes, decimal_mapping((unsigned)decimals)).corrections);
+    return (float)bits / (float)probes.n > log2_of((float)MIN(scale / step, 0x1p100)) + DOUBT_BITS;
+}
+
+static bool has_coarser_scale(values floats, values probes, double step, memcodec_level level) {
+    double scale = may_scale(floats, level) ? common_scale(floats) : 0;
+    return scale > 0 && hides(step, scale, probes, level) && !is_noisy(probes, scale, step);
+}
+
 static verdict judge_step(values floats, values probes, double step, memcodec_level level) {
     if (!probes.n) return ROUND_FIRST;
     if (are_coarse_singles(probes, step)) return ROUND_LATER;
@@ -68,23 +83,34 @@ static verdict judge_step(values floats, values probes, double step, memcodec_le
     unsigned zeros = level < MEMCODEC_DEFAULT ? common_zeros(probes) : 0;
     bool coarser = spacing_in_steps(probes, mantissa_bits(probes) - zeros, step) > 0 ||
                    has_coarser_decimals(probes, step, level) ||
-                   (may_scale(floats, level) && hides(step, common_scale(floats), probes, level));
+                   has_coarser_scale(floats, probes, step, level);
     return coarser ? TRY_BOTH : ROUND_FIRST;
 }
 
-/* The digits that a value has beyond those asked for are what rounding saves. */
-static verdict judge_digits(values floats, values probes, unsigned digits, memcodec_level level) {
-    const float SURE_SAVING = 1.5f; /* bits a value, which no gap in the numbering gives back */
-    int decimals = choose_decimals(probes, 0, 1);
-    double unit = MAX(decimals < 0 ? 0 : 1 / MC_POWERS_OF_TEN[decimals],
-                      may_scale(floats, level) ? common_scale(floats) : 0);
-    float saved = 0, own = (float)(mantissa_bits(probes) - common_zeros(probes));
+/* The bits a value that rounding drops from multiples of `unit`, which is 0 for any floats. */
+static float dropped_bits(values probes, double unit, unsigned digits) {
+    const float DIGIT_BITS = log2_of(10);
+    float dropped = 0, own = (float)(mantissa_bits(probes) - common_zeros(probes));
     for (size_t i = 0; i < probes.n; i++) {
         double x = fabs(get_float(probes, i));
-        float held = unit > 0 ? MIN(log2_of((float)MIN(x / unit, 0x1p100) + 1), own) : own;
-        saved += MAX(held - ((float)digits - 0.5f) * log2_of(10), 0);
+        float held = unit > 0 ? MIN(log2_of((float)MIN(x / unit, 0x1p100)), own) : own;
+        float tens = log2_of((float)CLAMP(x, FLT_MIN, FLT_MAX)) / DIGIT_BITS;
+        dropped += MAX(held - (tens - floorf(tens) + (float)digits - 1) * DIGIT_BITS, 0);
     }
-    return saved > SURE_SAVING * (float)probes.n ? ROUND_FIRST : TRY_BOTH;
+    return dropped / (float)probes.n;
+}
+
+static verdict judge_digits(values floats, values probes, unsigned digits, memcodec_level level) {
+    /* In bits a value. The gaps in the numbering may give back the one, and never the other. */
+    const float NO_SAVING = 0.1f, SURE_SAVING = 0.5f;
+    if (!probes.n) return TRY_BOTH;
+    int decimals = choose_decimals(probes, 0, 1);
+    double unit = decimals < 0 ? 0 : 1 / MC_POWERS_OF_TEN[decimals];
+    size_t corrections =
+        decimals < 0 ? 0 : price_probes(probes, decimal_mapping((unsigned)decimals)).corrections;
+    if (!corrections && dropped_bits(probes, unit, digits) < NO_SAVING) return ROUND_LATER;
+    unit = MAX(unit, may_scale(floats, level) ? common_scale(floats) : 0);
+    return dropped_bits(probes, unit, digits) > SURE_SAVING ? ROUND_FIRST : TRY_BOTH;
 }
 
 static verdict judge_fineness(values given, const mc_grid *grid, memcodec_level level) {
@@ -113,4 +139,31 @@ static bool barely_rounds(const mapped *found, values floats) {
     if (floats.type == MEMCODEC_FLOAT64 && !found->integers.wide) return false;
     bounds range = bounds_of(found->integers);
     return MAX(zigzag(range.low), zigzag(range.high)) >> MIN(mantissa_bits(floats) - 1, MOST_BITS);
+}
+
+/* Whether the values are decimals that rounding leaves as they are. */
+static bool has_few_digits(const mapped *exact, values given, unsigned digits) {
+    if (given.type != MEMCODEC_FLOAT64 || digits > DBL_DIG || exact->mapping.kind != MAP_DECIMAL ||
+        exact->widened || exact->corrections.n || exact->unheld)
+        return false;
+    bounds range = bounds_of(exact->integers);
+    return MAX(range.high, -range.low) <= (int64_t)ten_to(digits);
+}
+
+/* Whether the values are all multiples of a step no finer than the grid's, so that rounding can
+ * merge none. */
+INLINE bool is_coarser(const mapped *exact, const mc_grid *grid) {
+    return grid->step > 0 && exact->mapping.step >= grid->step && !exact->corrections.n &&
+           !exact->unheld;
+}
+
+/* Whether the values as they are may take under `bits` each. A counter does: it has every digit,
+   and rounding only makes its steps uneven. */
+static bool may_be_regular(arena *memory, values floats, float bits) {
+    const float UNEVEN_BITS = 2; /* the most that rounding adds */
+    if (bits > UNEVEN_BITS || floats.n < LEAD + WINDOW || item_size(floats) < 4) return false;
+    ints sample = take_sample(memory, (ints){floats.at, floats.n, item_size(floats) == 8}, NULL);
+    mapped exact =
+        map_losslessly(memory, (values){sample.at, sample.n, floats.type}, MEMCODEC_FAST);
+    return survey_of(memory, exact.integers, floats.n, 2).bits < bits;
 }

@@ -48,6 +48,20 @@ static float typical_size(const float *x, size_t n) {
     return 1.9f * (bits_float((uint32_t)(digits / (int32_t)n + (127 << 8)) << 15) - 1) + 0.5f;
 }
 
+static void add_sizes(float *restrict sums, const float *restrict x, size_t n) {
+    for (size_t i = 0; i < n; i++) sums[i] += fabsf(x[i]);
+}
+
+static void subtract_multiples(float *restrict rests, float factor, const float *restrict x,
+                               size_t n) {
+    for (size_t i = 0; i < n; i++) rests[i] -= factor * x[i];
+}
+
+static void multiply(const float *restrict x, const float *restrict y, size_t n,
+                     float *restrict products) {
+    for (size_t i = 0; i < n; i++) products[i] = x[i] * y[i];
+}
+
 /* columns[k] is predicted from the k before it. */
 static void fit_weights(arena *memory, float **columns, unsigned k, size_t n, unsigned rounds,
                         float *solution) {
@@ -56,13 +70,11 @@ static void fit_weights(arena *memory, float **columns, unsigned k, size_t n, un
     float *restrict weight = TAKE(memory, float, n), *restrict weighted = TAKE(memory, float, n);
     /* With no misses yet, a row is weighed by the size of all its values. */
     memset(weight, 0, 4 * n);
-    for (unsigned j = 0; j <= k; j++)
-        for (size_t i = 0; i < n; i++) weight[i] += fabsf(columns[j][i]);
+    for (unsigned j = 0; j <= k; j++) add_sizes(weight, columns[j], n);
     for (unsigned round = 0; round < rounds; round++) {
         if (round) {
             memcpy(weight, columns[k], 4 * n);
-            for (unsigned j = 0; j < k; j++)
-                for (size_t i = 0; i < n; i++) weight[i] -= solution[j] * columns[j][i];
+            for (unsigned j = 0; j < k; j++) subtract_multiples(weight, solution[j], columns[j], n);
         }
         float inverse = 1 / (typical_size(weight, n) * (round ? SCALE_OF_MISSES : SCALE_OF_VALUES));
         for (size_t i = 0; i < n; i++)
@@ -71,8 +83,7 @@ static void fit_weights(arena *memory, float **columns, unsigned k, size_t n, un
         for (size_t start = 0; start < n; start += STRIP) {
             size_t size = MIN(STRIP, n - start);
             for (unsigned row = 0; row < k; row++) {
-                for (size_t i = 0; i < size; i++)
-                    weighted[i] = weight[start + i] * columns[row][start + i];
+                multiply(weight + start, columns[row] + start, size, weighted);
                 for (unsigned column = row; column <= k; column++)
                     g[row][column] += dot(weighted, columns[column] + start, size);
             }
@@ -107,7 +118,7 @@ static ints fit_taps(arena *memory, ints stream, windows places, size_t lag, uns
     int length = (int)bit_length((uint64_t)typical_size(columns[k], rows));
     filter->shift = (unsigned)CLAMP(MIN(length + EXTRA_BITS, SUM_BITS - length), 0, MAX_SHIFT);
     uint32_t *restrict sums = misses.at, shift = filter->shift;
-    for (size_t i = 0; i < n; i++) sums[i] = rounding(filter);
+    fill(misses, rounding(filter));
     filter->count = 0;
     float owed = 0; /* carried on, so that the weights' sum is right */
     for (unsigned j = 0; j < k; j++) {
@@ -116,10 +127,12 @@ static ints fit_taps(arena *memory, ints stream, windows places, size_t lag, uns
         owed = wanted - (float)weight;
         if (!weight) continue;
         filter->lag[filter->count] = filter->lag[j], filter->weight[filter->count++] = weight;
-        for (size_t i = 0; i < n; i++) sums[i] += (uint32_t)weight * (whole[j][i] - origin);
+        const uint32_t *before = whole[j];
+        for (size_t i = 0; i < n; i++) sums[i] += (uint32_t)weight * (before[i] - origin);
     }
+    const uint32_t *actual = whole[k];
     for (size_t i = 0; i < n; i++)
-        sums[i] = whole[k][i] - origin - (uint32_t)((int32_t)sums[i] >> shift);
+        sums[i] = actual[i] - origin - (uint32_t)((int32_t)sums[i] >> shift);
     memory->next = mark;
     return misses;
 }

@@ -45,8 +45,8 @@ static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned len
 typedef struct {
     machine cuts;
     int32_t level[MAX_CUTS + 1];
-    uint8_t *symbols; /* twice the class, plus the sign */
-    size_t n;
+    uint16_t *symbols; /* twice the class, plus the sign; in rows, with one from each lane */
+    size_t rows;
 } classes;
 
 static classes cut_classes(arena *memory, const uint16_t *tokens, size_t n, unsigned kept,
@@ -54,7 +54,8 @@ static classes cut_classes(arena *memory, const uint16_t *tokens, size_t n, unsi
     enum { SMALL_CLASSES = 3 };
     uint32_t counts[MAX_TOKENS];
     unsigned covered = count_tokens(tokens, n, counts);
-    classes kinds = {.cuts = {.by_sign = true}, .symbols = TAKE(memory, uint8_t, n), .n = n};
+    classes kinds = {
+        .cuts = {.by_sign = true}, .symbols = TAKE(memory, uint16_t, n), .rows = n / LANES};
     int64_t left = (int64_t)n, held = 0, levels = 0;
     for (unsigned t = 0; t < covered; t++) {
         float middle =
@@ -73,30 +74,47 @@ static classes cut_classes(arena *memory, const uint16_t *tokens, size_t n, unsi
     }
     uint8_t class_of[MAX_TOKENS];
     classify_tokens(&kinds.cuts, covered, class_of);
-    for (size_t i = 0; i < n; i++) kinds.symbols[i] = class_of[tokens[i]];
+    for (size_t row = 0; row < kinds.rows; row++) UNROLLED
+    for (size_t lane = 0; lane < LANES; lane++)
+        kinds.symbols[row * LANES + lane] = class_of[tokens[lane * kinds.rows + row]];
     return kinds;
 }
 
-/* Contexts that follow a running mean of the lengths, which moves `rate` / 16 of the way to each
-   new one. With `signs` each is split in two by the last sign. */
-static machine averaging_machine(const classes *kinds, unsigned steps, int32_t rate, bool signs) {
-    enum { TALLIED = 1024 };                     /* means, which are enough to find their range */
+/* Where a running mean of the classes' levels mostly lies, if it moves `rate` / 16 of the way to
+   each new one. */
+static bounds range_of_means(const classes *kinds, int32_t rate) {
+    enum { CELLS = 64, RUNS = 2, EVERY = 2 }; /* 512 means are enough, and neighbours are alike */
     enum { CALM_ONE_IN = 12, WILD_ONE_IN = 15 }; /* the tails, which share the end contexts */
-    int32_t mean = kinds->level[kinds->symbols[0] >> 1], low = kinds->level[0],
-            span = kinds->level[kinds->cuts.cuts] - low + 1;
-    int32_t scale = (64 << 16) / span;
-    uint32_t tally[64] = {0};
-    size_t stride = kinds->n > TALLIED ? kinds->n / TALLIED * RUN : RUN, seen = 0;
-    for (size_t start = 0; start + RUN <= kinds->n; start += stride, seen += RUN)
-        for (size_t i = start; i < start + RUN; i++) {
-            mean += (kinds->level[kinds->symbols[i] >> 1] - mean) * rate >> 4;
-            tally[MAX(mean - low, 0) * scale >> 16]++;
+    int32_t low = kinds->level[0], span = kinds->level[kinds->cuts.cuts] - low + 1;
+    uint8_t heights[16] = {0}; /* of each symbol, in quarters of a cell */
+    for (unsigned symbol = 0; symbol < class_count(&kinds->cuts); symbol++)
+        heights[symbol] =
+            (uint8_t)CLAMP((kinds->level[symbol >> 1] - low) * 4 * CELLS / span, 0, 255);
+    uint32_t cells[RUNS * RUN / EVERY * LANES], tally[CELLS] = {0};
+    size_t rows = MIN(kinds->rows, RUNS * RUN) / EVERY * EVERY,
+           skipped = kinds->rows > RUNS * RUN ? kinds->rows / RUNS - RUN : 0;
+    for (size_t lane = 0; lane < LANES; lane += WIDTH) {
+        vec mean = v_shl(v_look_up(heights, v_load16(kinds->symbols + lane)), 8);
+        for (size_t row = 0; row < rows; row++) {
+            const uint16_t *symbols = kinds->symbols + (row + row / RUN * skipped) * LANES;
+            vec height = v_shl(v_look_up(heights, v_load16(symbols + lane)), 8);
+            mean = v_add(mean, v_sar(v_mul(v_sub(height, mean), v_all((uint32_t)rate)), 4));
+            v_store(cells + row / EVERY * LANES + lane, v_shr(mean, 10));
         }
-    int32_t first = 0, last = 63;
+    }
+    size_t seen = rows / EVERY * LANES;
+    FOR_PLACES(seen, cells[i], tally[place]++);
+    int32_t first = 0, last = CELLS - 1;
     for (size_t passed = 0; (passed += tally[first]) < seen / CALM_ONE_IN;) first++;
     for (size_t passed = 0; (passed += tally[last]) < seen / WILD_ONE_IN;) last--;
-    int32_t from = low + first * span / 64, width = MAX((last + 1 - first) * span / 64, 1);
+    int32_t from = low + first * span / CELLS;
+    return (bounds){from, from + MAX((last + 1 - first) * span / CELLS, 1)};
+}
 
+/* Contexts that follow that mean. With `signs` each is split in two by the last sign. */
+static machine averaging_machine(const classes *kinds, unsigned steps, int32_t rate, bool signs) {
+    bounds usual = range_of_means(kinds, rate);
+    int32_t from = (int32_t)usual.low, width = (int32_t)span_of(usual);
     machine automaton = kinds->cuts;
     automaton.contexts = steps << signs, automaton.by_sign = signs;
     for (unsigned context = 0; context < automaton.contexts; context++)
@@ -114,23 +132,29 @@ static machine averaging_machine(const classes *kinds, unsigned steps, int32_t r
 /* The bits a value that the symbols take under a machine's contexts. */
 static float price_machine(const classes *kinds, const machine *automaton) {
     enum { SYMBOLS = 16 };
-    uint32_t counts[MAX_CONTEXTS * SYMBOLS];
+    const size_t cells = SYMBOLS * automaton->contexts;
+    uint32_t tallies[TALLIES][MAX_CONTEXTS * SYMBOLS];
     uint8_t follow[MAX_CONTEXTS * SYMBOLS];
-    memset(counts, 0, 4 * SYMBOLS * automaton->contexts);
+    for (size_t k = 0; k < TALLIES; k++) memset(tallies[k], 0, 4 * cells);
     for (unsigned context = 0; context < automaton->contexts; context++)
         for (unsigned symbol = 0; symbol < SYMBOLS; symbol++)
             follow[context * SYMBOLS + symbol] =
                 (uint8_t)(automaton->next[context][symbol >> !automaton->by_sign] * SYMBOLS);
-    size_t quarter = kinds->n / 4, context[4] = {0};
-    for (size_t i = 0; i < quarter; i++)
-        for (size_t lane = 0; lane < 4; lane++) {
-            size_t cell = context[lane] + kinds->symbols[lane * quarter + i];
-            counts[cell]++, context[lane] = follow[cell];
-        }
+    size_t cell[LANES] = {0};
+    for (const uint16_t *row = kinds->symbols, *end = row + kinds->rows * LANES; row < end;
+         row += LANES) {
+        UNROLLED
+        for (size_t lane = 0; lane < LANES; lane++) cell[lane] += row[lane];
+        UNROLLED
+        for (size_t lane = 0; lane < LANES; lane++)
+            tallies[lane % TALLIES][cell[lane]]++, cell[lane] = follow[cell[lane]];
+    }
+    for (size_t i = 0; i < cells; i++)
+        tallies[0][i] += tallies[1][i] + tallies[2][i] + tallies[3][i];
     float bits = 0;
-    for (unsigned k = 0; k < automaton->contexts; k++)
-        bits += entropy_of(counts + k * SYMBOLS, SYMBOLS).bits;
-    return bits / (float)(4 * quarter);
+    for (size_t first = 0; first < cells; first += SYMBOLS)
+        bits += entropy_of(tallies[0] + first, SYMBOLS).bits;
+    return bits / (float)(kinds->rows * LANES);
 }
 
 typedef struct {
@@ -149,20 +173,21 @@ static void try_machine(machine_contest *race, unsigned steps, int32_t rate, boo
 
 /* Small machines first, and larger ones of whichever kind gained. A try gives the number of steps,
    and the rate: a mean over few steps must move fast to move at all. */
-static machine choose_machine(arena *memory, const uint16_t *tokens, size_t sampled, size_t n,
-                              unsigned kept, entropy plain) {
+static void choose_machine(arena *memory, const uint16_t *tokens, size_t sampled, size_t n,
+                           entropy plain, token_model *model) {
     enum {
         SHORT_STREAM = 8192,
         LONG_STREAM = 30000
     }; /* which can pay for 8 classes; 16 contexts */
     const float SHARE_USED = 0.8f, ROW_BITS = 50, CHARGE = 0.0005f;
-    machine_contest race = {cut_classes(memory, tokens, sampled, kept, n < SHORT_STREAM ? 6 : 8),
-                            .best.contexts = 1};
-    if (!race.classes.cuts.cuts) return race.best;
+    machine_contest race = {
+        cut_classes(memory, tokens, sampled, model->kept, n < SHORT_STREAM ? 6 : 8),
+        .best.contexts = 1};
+    if (!race.classes.cuts.cuts) return;
     /* A context costs its table, its row of the machine, and the time to build the table. */
     race.each =
         (SHARE_USED * WEIGHT_BITS * (float)plain.used + ROW_BITS) / (float)n + CHARGE * plain.bits;
-    race.least = price_machine(&race.classes, &race.best) + race.each;
+    float alone = race.least = price_machine(&race.classes, &race.best) + race.each;
     try_machine(&race, 4, 7, false);
     try_machine(&race, 2, 12, true);
     bool signs = race.best.by_sign;
@@ -177,7 +202,7 @@ static machine choose_machine(arena *memory, const uint16_t *tokens, size_t samp
         try_machine(&race, 8, rate, true);
         if (!signs) try_machine(&race, 16, rate - 1, false);
     }
-    return race.best;
+    model->machine = race.best, model->context_saving = alone - race.least;
 }
 
 static unsigned choose_table_log(size_t n, unsigned contexts, unsigned tokens_used) {
@@ -216,7 +241,7 @@ static token_model choose_token_model(arena *memory, ints stream, bounds range) 
     model.machine.contexts = 1, model.bits = plain.bits;
     if (stream.n >= FEWEST_FOR_CONTEXTS) {
         tokenise(sample, model.centre, model.kept, tokens, NULL);
-        model.machine = choose_machine(memory, tokens, sample.n, stream.n, model.kept, plain);
+        choose_machine(memory, tokens, sample.n, stream.n, plain, &model);
     }
 
     model.table_log = choose_table_log(stream.n, model.machine.contexts, plain.used);

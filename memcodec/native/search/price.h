@@ -31,17 +31,18 @@ static int64_t memory_centre(ints sample, size_t tries) {
     return best;
 }
 
+enum { TALLIES = 4 }; /* that take turns, so that a run of one token does not wait on itself */
+
 /* Returns the number of tokens that `counts` then covers, which is even. */
 static unsigned count_tokens(const uint16_t *tokens, size_t n, uint32_t *counts) {
     uint16_t highest = 0;
     for (size_t i = 0; i < n; i++) highest = MAX(highest, tokens[i]);
     unsigned covered = (highest | 1u) + 1;
-    uint32_t
-        other[MAX_TOKENS]; /* two tallies, so that a run of one token does not wait on itself */
-    memset(counts, 0, 4 * covered), memset(other, 0, 4 * covered);
-    for (size_t i = 0; i + 1 < n; i += 2) counts[tokens[i]]++, other[tokens[i + 1]]++;
-    if (n & 1) counts[tokens[n - 1]]++;
-    for (unsigned t = 0; t < covered; t++) counts[t] += other[t];
+    uint32_t tallies[TALLIES][MAX_TOKENS];
+    for (size_t k = 0; k < TALLIES; k++) memset(tallies[k], 0, 4 * covered);
+    FOR_PLACES(n, tokens[i], tallies[turn % TALLIES][place]++);
+    for (unsigned t = 0; t < covered; t++)
+        counts[t] = tallies[0][t] + tallies[1][t] + tallies[2][t] + tallies[3][t];
     return covered;
 }
 
@@ -130,27 +131,33 @@ static survey survey_of(arena *memory, ints sample, size_t n, unsigned highest_o
 /* The bits a value that could be saved on popular values, which share a token with rare ones. */
 static float popular_saving(arena *memory, ints sample, int64_t centre) {
     enum { POPULAR = 4, BY_CHANCE = 2 }; /* times in the sample */
+    enum {
+        WHOLE_TOKENS = 4 << PRICED_KEPT,
+        SPARE = 64
+    }; /* these have no raw digits to save, and take spare slots */
     uint8_t *mark = memory->next;
-    unsigned bits = bit_length(sample.n) + 2;
-    uint8_t *tally = TAKE_ZEROS(memory, uint8_t, (size_t)1 << bits);
-    uint16_t *tokens = TAKE(memory, uint16_t, sample.n), *slots = TAKE(memory, uint16_t, sample.n);
-    uint32_t counts[MAX_TOKENS];
+    const size_t n = sample.n;
+    uint16_t *tokens = TAKE(memory, uint16_t, n);
+    uint32_t counts[MAX_TOKENS], bits = bit_length(n) + 2;
     tokenise(sample, centre, PRICED_KEPT, tokens, NULL);
-    count_tokens(tokens, sample.n, counts);
-    size_t n = 0;
-    for (size_t i = 0; i < sample.n; i++) {
-        tokens[n] = tokens[i],
-        slots[n] = (uint16_t)(scramble((uint64_t)get(sample, i)) >> (64 - bits));
-        n += tokens[i] >= 4 << PRICED_KEPT; /* the others have no raw digits */
-    }
-    for (size_t i = 0; i < n; i++) tally[slots[i]] += tally[slots[i]] < 255;
-    float saving = 0;
-    for (size_t i = 0; i < n; i++) {
-        unsigned count = tally[slots[i]];
-        if (count < POPULAR) continue;
-        float share = (float)MIN(count - BY_CHANCE, counts[tokens[i]]) / (float)counts[tokens[i]];
-        saving += MAX((float)raw_digits(tokens[i], PRICED_KEPT) + log2_of(share), 0);
+    int32_t saving = 0; /* in 1/256 of a bit */
+    if (count_tokens(tokens, n, counts) > WHOLE_TOKENS) {
+        uint16_t *tally = TAKE_ZEROS(memory, uint16_t, ((size_t)1 << bits) + SPARE);
+        uint32_t *slots = TAKE(memory, uint32_t, n), *alike = TAKE(memory, uint32_t, n);
+        hash_values(sample, slots);
+        for (uint32_t i = 0; i < (uint32_t)n; i++)
+            slots[i] =
+                tokens[i] < WHOLE_TOKENS ? (1u << bits) + i % SPARE : slots[i] >> (32 - bits);
+        FOR_PLACES(n, slots[i], tally[place]++);
+        for (size_t i = 0; i < n; i++) slots[i] = tally[slots[i]], alike[i] = counts[tokens[i]];
+        for (size_t i = 0; i < n; i++) {
+            int32_t same = (int32_t)slots[i], all = (int32_t)alike[i];
+            float share = (float)CLAMP(same - BY_CHANCE, 1, all) / (float)all;
+            int32_t saved = (int32_t)(256 * ((float)(int32_t)raw_digits(tokens[i], PRICED_KEPT) +
+                                             log2_of(share)));
+            saving += same < POPULAR ? 0 : MAX(saved, 0);
+        }
     }
     memory->next = mark;
-    return saving / (float)sample.n;
+    return (float)saving / 256 / (float)n;
 }

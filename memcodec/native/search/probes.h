@@ -5,19 +5,36 @@
 
 enum { PROBES = 64 };
 
+/* The first float that is finite, not zero and not `last`; else their number. */
+static size_t find_news(values floats, int64_t last) {
+#define IS_NEWS(i) \
+    ((x[i] != (item)last) & ((x[i] & magnitude) != 0) & ((x[i] & magnitude) < infinity))
+    FOR_ITEM(floats, {
+        const item *x = floats.at, infinity = (item)infinity_bits(floats),
+                   magnitude = (item)((uitem)-1 >> 1);
+        /* Usually it is the first. If not, long stretches are passed over with no branch. */
+        for (size_t start = 0, length = 1; start < floats.n;
+             start += length, length = MIN(8 * length, 256)) {
+            size_t stop = MIN(start + length, floats.n);
+            item any = 0;
+            for (size_t i = start; i < stop; i++) any |= IS_NEWS(i);
+            for (size_t i = start; any; i++)
+                if (IS_NEWS(i)) return i;
+        }
+    })
+    return floats.n;
+#undef IS_NEWS
+}
+
 /* Up to PROBES finite values from all over the chunk, none zero and none like the one before. */
 static values probe(values items, void *room) {
     values probes = {room, 0, items.type};
-    size_t stride = items.n / PROBES + 1;
-    for (size_t start = 0; start < items.n; start += stride)
-        for (size_t i = start; i < MIN(start + stride, items.n); i++) {
-            double x = fabs(get_float(items, i));
-            if (!(x > 0 && x < INFINITY) ||
-                (probes.n && get_item(items, i) == get_item(probes, probes.n - 1)))
-                continue;
-            set_item(probes, probes.n++, (uint64_t)get_item(items, i));
-            break;
-        }
+    int64_t last = 0;
+    for (size_t start = 0, stride = items.n / PROBES + 1; start < items.n; start += stride) {
+        values part = values_part(items, start, MIN(stride, items.n - start));
+        size_t i = find_news(part, last);
+        if (i < part.n) set_item(probes, probes.n++, (uint64_t)(last = get_item(part, i)));
+    }
     return probes;
 }
 

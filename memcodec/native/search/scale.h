@@ -46,20 +46,39 @@ static double scale_at(const double *x, size_t start, size_t stop) {
     return largest ? sharpened(divisor, (inexact){largest, 0}).value : 0;
 }
 
+/* A value is k steps, and between `low` and `high` more. */
+typedef struct {
+    double k, low, high;
+} confinement;
+
+INLINE confinement confine(double x, double step, double inverse) {
+    double size = fabs(x), k = (size * inverse + ROUNDER) - ROUNDER, miss = fma(-k, step, size);
+    double half_place = bits_double(double_bits(size) >> 52 << 52) * 0x1p-53;
+    return (confinement){k, miss - half_place, miss + half_place};
+}
+
+INLINE uint64_t lies_within(double miss, double k, double low, double high) {
+    return (miss > k * low) & (miss < k * high) & (k < LARGEST_MULTIPLE);
+}
+
 /* Each value confines the true step to an interval. The middle of what they leave makes
    products and quotients alike come out exact. */
 static mapping fit_scale(values items, double step) {
     const double *x = items.at;
     double inverse = 1 / step, low = -step * 0x1p-50, high = -low;
-    for (size_t i = 0; i < items.n; i++) {
-        double size = fabs(x[i]), k = (size * inverse + ROUNDER) - ROUNDER;
-        if (!(k >= 1 && k < LARGEST_MULTIPLE)) continue;
-        double miss = fma(-k, step, size);
-        double half_place = bits_double(double_bits(size) >> 52 << 52) * 0x1p-53;
-        if (miss - half_place > k * low && miss - half_place < k * high)
-            low = (miss - half_place) / k;
-        if (miss + half_place < k * high && miss + half_place > k * low)
-            high = (miss + half_place) / k;
+    enum { AT_ONCE = 32 }; /* few values narrow it, so they are first looked at with no branch */
+    for (size_t start = 0; start < items.n; start += AT_ONCE) {
+        size_t stop = MIN(start + AT_ONCE, items.n);
+        uint64_t narrows = !FAST_FMA;
+        for (size_t i = start; FAST_FMA && i < stop; i++) {
+            confinement c = confine(x[i], step, inverse);
+            narrows |= lies_within(c.low, c.k, low, high) | lies_within(c.high, c.k, low, high);
+        }
+        for (size_t i = start; narrows && i < stop; i++) {
+            confinement c = confine(x[i], step, inverse);
+            if (lies_within(c.low, c.k, low, high)) low = c.low / c.k;
+            if (lies_within(c.high, c.k, low, high)) high = c.high / c.k;
+        }
     }
     /* Quantising counts on the rest being within half a last place of the step. */
     double rest = (low + high) / 2, nearest = step + rest;

@@ -34,9 +34,14 @@ static size_t find_season(arena *memory, ints stream) {
     windows places = place_windows(stream.n, reach + 1, PLACES * 4 * EACH, 4 * EACH);
     for (size_t k = 0; k < places.count; k++) {
         steps_around(stream, window_start(places, k), reach, places.length, steps);
-        for (size_t point = 0; point < places.length; point += 4) {
-            const float *restrict earlier = steps + point, step = steps[reach + point];
-            for (size_t i = 0; i < reach; i++) scores[i] += rough_digits(step - earlier[i]);
+        float now[EACH];
+        for (size_t point = 0; point < EACH; point++) now[point] = steps[reach + 4 * point];
+        for (size_t i = 0; i < reach; i++) {
+            int32_t score = scores[i];
+            UNROLLED
+            for (size_t point = 0; point < EACH; point++)
+                score += rough_digits(now[point] - steps[4 * point + i]);
+            scores[i] = score;
         }
     }
     size_t lags[FINALISTS], count = 0, best = 0;

@@ -28,6 +28,7 @@ INLINE void v_store16(uint16_t *at, vec x) {
     _mm_storeu_si128((__m128i *)at, _mm_packus_epi32(lower_half(x), upper_half(x)));
 }
 INLINE vec v_all(uint32_t x) { return _mm256_set1_epi32((int)x); }
+INLINE vec v_bytes(uint64_t x) { return _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((long long)x)); }
 
 INLINE vec v_load_even(const uint32_t *at) {
     __m256 low = _mm256_castsi256_ps(v_load(at)), high = _mm256_castsi256_ps(v_load(at + 8));
@@ -147,25 +148,26 @@ INLINE vec join_fours(vec pairs, vec pair_counts) {
     return v_or(pairs, _mm256_sllv_epi64(_mm256_srli_si256(pairs, 8), pair_counts));
 }
 
-INLINE void v_put_fields(bit_writer *packer, vec fields, vec counts) {
+INLINE size_t v_join_fields(bit_field *joined, vec fields, vec counts) {
     vec pairs = join_pairs(fields, even_lanes(counts));
     vec pair_counts = v_add(even_lanes(counts), _mm256_srli_epi64(counts, 32));
     vec four_counts = v_add(pair_counts, _mm256_srli_si256(pair_counts, 8));
-    uint64_t joined[4], lengths[4];
-    if (!sign_bits(v_greater(four_counts, v_all(ONE_WRITE)))) {
-        v_store(joined, join_fours(pairs, pair_counts)), v_store(lengths, four_counts);
-        put_bits(packer, joined[0], (unsigned)lengths[0]);
-        put_bits(packer, joined[2], (unsigned)lengths[2]);
-    } else {
-        v_store(joined, pairs), v_store(lengths, pair_counts);
-        for (int i = 0; i < 4; i++) put_long_bits(packer, joined[i], (unsigned)lengths[i]);
-    }
+    if (!sign_bits(v_greater(four_counts, v_all(ONE_WRITE))))
+        return v_store(joined, _mm256_unpacklo_epi64(join_fours(pairs, pair_counts), four_counts)),
+               2;
+    vec even = _mm256_unpacklo_epi64(pairs, pair_counts),
+        odd = _mm256_unpackhi_epi64(pairs, pair_counts);
+    v_store(joined, _mm256_permute2x128_si256(even, odd, 0x20));
+    v_store(joined + 2, _mm256_permute2x128_si256(even, odd, 0x31));
+    return 4;
 }
 
 /* Eight fields of one length fill that many whole bytes. */
 INLINE void v_put_even_fields(bit_writer *packer, vec fields, unsigned length) {
     if (length >= 16) {
-        v_put_fields(packer, fields, v_all(length));
+        uint64_t pairs[4];
+        v_store(pairs, join_pairs(fields, _mm256_set1_epi64x(length)));
+        for (int i = 0; i < 4; i++) put_long_bits(packer, pairs[i], 2 * length);
         return;
     }
     vec fours =
@@ -193,9 +195,22 @@ INLINE void w_store(void *at, vec64 x) { v_store(at, x.lower), v_store((vec *)at
 INLINE vec64 w_all(uint64_t x) {
     return (vec64){_mm256_set1_epi64x((long long)x), _mm256_set1_epi64x((long long)x)};
 }
+INLINE vec gather_four(const uint64_t *table, const uint32_t *places) {
+#define ONE(i) _mm256_set1_epi64x((long long)table[places[i]])
+    return _mm256_blend_epi32(_mm256_blend_epi32(ONE(0), ONE(1), 0x0c),
+                              _mm256_blend_epi32(ONE(2), ONE(3), 0xc0), 0xf0);
+#undef ONE
+}
+INLINE vec64 w_gather(const uint64_t *table, const uint32_t *places) {
+    return (vec64){gather_four(table, places), gather_four(table, places + 4)};
+}
 INLINE vec64 w_add(vec64 x, vec64 y) { return BOTH(_mm256_add_epi64, x, y); }
 INLINE vec64 w_and(vec64 x, vec64 y) { return BOTH(v_and, x, y); }
 INLINE vec64 w_or(vec64 x, vec64 y) { return BOTH(v_or, x, y); }
+INLINE vec64 w_select(vec64 mask, vec64 yes, vec64 no) {
+    return (vec64){v_select(mask.lower, yes.lower, no.lower),
+                   v_select(mask.upper, yes.upper, no.upper)};
+}
 INLINE vec w_low_halves(vec64 x) { return HALVES(x, 0x88); }
 INLINE vec w_high_halves(vec64 x) { return HALVES(x, 0xdd); }
 
@@ -217,16 +232,16 @@ INLINE vec64 w_peek_fields(const uint8_t *bytes, unsigned first, unsigned length
 #define REALS(lower, upper) ((vec64){_mm256_castpd_si256(lower), _mm256_castpd_si256(upper)})
 #define LOWER(x) _mm256_castsi256_pd(x.lower)
 #define UPPER(x) _mm256_castsi256_pd(x.upper)
+#define ON_REALS(op, x, y) REALS(op(LOWER(x), LOWER(y)), op(UPPER(x), UPPER(y)))
 
 INLINE vec64 r_from(vec x) {
     return REALS(_mm256_cvtepi32_pd(lower_half(x)), _mm256_cvtepi32_pd(upper_half(x)));
 }
-INLINE vec64 r_add(vec64 x, vec64 y) {
-    return REALS(_mm256_add_pd(LOWER(x), LOWER(y)), _mm256_add_pd(UPPER(x), UPPER(y)));
-}
-INLINE vec64 r_mul(vec64 x, vec64 y) {
-    return REALS(_mm256_mul_pd(LOWER(x), LOWER(y)), _mm256_mul_pd(UPPER(x), UPPER(y)));
-}
+INLINE vec64 r_add(vec64 x, vec64 y) { return ON_REALS(_mm256_add_pd, x, y); }
+INLINE vec64 r_mul(vec64 x, vec64 y) { return ON_REALS(_mm256_mul_pd, x, y); }
+INLINE vec64 r_div(vec64 x, vec64 y) { return ON_REALS(_mm256_div_pd, x, y); }
+INLINE vec64 r_min(vec64 x, vec64 y) { return ON_REALS(_mm256_min_pd, x, y); }
+INLINE vec64 r_max(vec64 x, vec64 y) { return ON_REALS(_mm256_max_pd, x, y); }
 INLINE vec64 r_floor(vec64 x) {
     return REALS(_mm256_floor_pd(LOWER(x)), _mm256_floor_pd(UPPER(x)));
 }
@@ -242,5 +257,6 @@ INLINE vec64 r_fma(vec64 x, vec64 y, vec64 addend) {
 #undef BOTH
 #undef HALVES
 #undef REALS
+#undef ON_REALS
 #undef LOWER
 #undef UPPER

@@ -39,6 +39,7 @@ INLINE void v_store(void *at, vec x) { vst1q_u32(at, x); }
 INLINE vec v_load16(const uint16_t *at) { return vmovl_u16(vld1_u16(at)); }
 INLINE void v_store16(uint16_t *at, vec x) { vst1_u16(at, vmovn_u32(x)); }
 INLINE vec v_all(uint32_t x) { return vdupq_n_u32(x); }
+INLINE vec v_bytes(uint64_t x) { return vmovl_u16(vget_low_u16(vmovl_u8(vcreate_u8(x)))); }
 
 INLINE vec v_load_even(const uint32_t *at) { return vld2q_u32(at).val[0]; }
 
@@ -127,7 +128,7 @@ INLINE vec v_peek_fields(const uint8_t *bytes, vec starts, bool close) {
                 v_shl_each(vreinterpretq_u32_u8(high), v_sub(v_all(8), shift)));
 }
 
-INLINE void v_put_fields(bit_writer *packer, vec fields, vec counts) {
+INLINE size_t v_join_fields(bit_field *joined, vec fields, vec counts) {
     const uint64x2_t even = vdupq_n_u64(UINT32_MAX), both = vreinterpretq_u64_u32(fields);
     int64x2_t even_counts = vreinterpretq_s64_u32(counts); /* a shift reads only the low byte */
     uint64x2_t pairs =
@@ -136,12 +137,17 @@ INLINE void v_put_fields(bit_writer *packer, vec fields, vec counts) {
     uint64_t first = vgetq_lane_u64(pairs, 0), second = vgetq_lane_u64(pairs, 1);
     unsigned before = (unsigned)vgetq_lane_u64(lengths, 0),
              after = (unsigned)vgetq_lane_u64(lengths, 1);
-    if (before + after <= ONE_WRITE) put_bits(packer, first | second << before, before + after);
-    else put_long_bits(packer, first, before), put_long_bits(packer, second, after);
+    if (before + after <= ONE_WRITE)
+        return *joined = (bit_field){first | second << before, before + after}, 1;
+    joined[0] = (bit_field){first, before}, joined[1] = (bit_field){second, after};
+    return 2;
 }
 
 INLINE void v_put_even_fields(bit_writer *packer, vec fields, unsigned length) {
-    v_put_fields(packer, fields, v_all(length));
+    bit_field joined[2];
+    size_t count = v_join_fields(joined, fields, v_all(length));
+    for (size_t i = 0; i < count; i++)
+        put_long_bits(packer, joined[i].bits, (unsigned)joined[i].count);
 }
 
 typedef struct {
@@ -158,9 +164,19 @@ INLINE void w_store(void *at, vec64 x) {
     vst1q_u64(at, x.lower), vst1q_u64((uint64_t *)at + 2, x.upper);
 }
 INLINE vec64 w_all(uint64_t x) { return (vec64){vdupq_n_u64(x), vdupq_n_u64(x)}; }
+INLINE uint64x2_t gather_two(const uint64_t *table, const uint32_t *places) {
+    return vld1q_lane_u64(table + places[1], vld1q_dup_u64(table + places[0]), 1);
+}
+INLINE vec64 w_gather(const uint64_t *table, const uint32_t *places) {
+    return (vec64){gather_two(table, places), gather_two(table, places + 2)};
+}
 INLINE vec64 w_add(vec64 x, vec64 y) { return BOTH(vaddq_u64, x, y); }
 INLINE vec64 w_and(vec64 x, vec64 y) { return BOTH(vandq_u64, x, y); }
 INLINE vec64 w_or(vec64 x, vec64 y) { return BOTH(vorrq_u64, x, y); }
+INLINE vec64 w_select(vec64 mask, vec64 yes, vec64 no) {
+    return (vec64){vbslq_u64(mask.lower, yes.lower, no.lower),
+                   vbslq_u64(mask.upper, yes.upper, no.upper)};
+}
 INLINE vec w_low_halves(vec64 x) { return HALVES(vuzp1q_u32, x); }
 INLINE vec w_high_halves(vec64 x) { return HALVES(vuzp2q_u32, x); }
 
@@ -178,17 +194,20 @@ INLINE vec64 w_peek_fields(const uint8_t *bytes, unsigned first, unsigned length
 #define REALS(lower, upper) ((vec64){vreinterpretq_u64_f64(lower), vreinterpretq_u64_f64(upper)})
 #define LOWER(x) vreinterpretq_f64_u64(x.lower)
 #define UPPER(x) vreinterpretq_f64_u64(x.upper)
+#define ON_REALS(op, x, y) REALS(op(LOWER(x), LOWER(y)), op(UPPER(x), UPPER(y)))
 
 INLINE vec64 r_from(vec x) {
     return REALS(vcvtq_f64_s64(vmovl_s32(vget_low_s32(as_signed(x)))),
                  vcvtq_f64_s64(vmovl_high_s32(as_signed(x))));
 }
-INLINE vec64 r_add(vec64 x, vec64 y) {
-    return REALS(vaddq_f64(LOWER(x), LOWER(y)), vaddq_f64(UPPER(x), UPPER(y)));
-}
-INLINE vec64 r_mul(vec64 x, vec64 y) {
-    return REALS(vmulq_f64(LOWER(x), LOWER(y)), vmulq_f64(UPPER(x), UPPER(y)));
-}
+INLINE vec64 r_add(vec64 x, vec64 y) { return ON_REALS(vaddq_f64, x, y); }
+INLINE vec64 r_mul(vec64 x, vec64 y) { return ON_REALS(vmulq_f64, x, y); }
+INLINE vec64 r_div(vec64 x, vec64 y) { return ON_REALS(vdivq_f64, x, y); }
+/* The instructions for these would pass on a signalling NaN. */
+INLINE float64x2_t lesser(float64x2_t x, float64x2_t y) { return vbslq_f64(vcltq_f64(x, y), x, y); }
+INLINE float64x2_t larger(float64x2_t x, float64x2_t y) { return vbslq_f64(vcgtq_f64(x, y), x, y); }
+INLINE vec64 r_min(vec64 x, vec64 y) { return ON_REALS(lesser, x, y); }
+INLINE vec64 r_max(vec64 x, vec64 y) { return ON_REALS(larger, x, y); }
 INLINE vec64 r_floor(vec64 x) { return REALS(vrndmq_f64(LOWER(x)), vrndmq_f64(UPPER(x))); }
 INLINE vec64 r_greater(vec64 x, vec64 y) {
     return (vec64){vcgtq_f64(LOWER(x), LOWER(y)), vcgtq_f64(UPPER(x), UPPER(y))};
@@ -201,5 +220,6 @@ INLINE vec64 r_fma(vec64 x, vec64 y, vec64 addend) {
 #undef BOTH
 #undef HALVES
 #undef REALS
+#undef ON_REALS
 #undef LOWER
 #undef UPPER

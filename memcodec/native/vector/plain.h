@@ -33,6 +33,7 @@ INLINE void v_store16(uint16_t *at, vec below_65536) { *at = (uint16_t)below_655
 INLINE vec v_load_even(const uint32_t *at) { return *at; }
 INLINE void v_store_even(uint32_t *at, vec x) { *at = x; }
 INLINE vec v_all(uint32_t x) { return x; }
+INLINE vec v_bytes(uint64_t x) { return (uint8_t)x; } /* a byte to each lane, from the lowest */
 INLINE vec v_gather(const uint32_t *table, const uint32_t *places) { return table[*places]; }
 INLINE vec v_look_up(const uint8_t table[16], vec places) { return table[places]; }
 
@@ -87,12 +88,13 @@ INLINE vec v_peek_fields(const uint8_t *bytes, vec starts, bool close) {
     return (void)close, (vec)peek_bits(bytes, starts);
 }
 
-/* A field has no bits above its count. */
-INLINE void v_put_fields(bit_writer *packer, vec fields, vec counts) {
-    put_bits(packer, fields, counts);
+/* Joins neighbouring fields into as few as is quick, and returns how many: at most WIDTH. Fields of
+   up to 14 bits come out with at most ONE_WRITE. */
+INLINE size_t v_join_fields(bit_field *joined, vec fields, vec counts) {
+    return *joined = (bit_field){fields, counts}, 1;
 }
 
-/* The same for a writer that takes fields of one length, eight at a time, from a byte's start. */
+/* For a writer that takes fields of one length, eight at a time, from a byte's start. */
 INLINE void v_put_even_fields(bit_writer *packer, vec fields, unsigned length) {
     put_bits(packer, fields, length);
 }
@@ -103,9 +105,11 @@ typedef uint64_t vec64;
 INLINE vec64 w_load(const void *at) { return load64(at); }
 INLINE void w_store(void *at, vec64 x) { store64(at, x); }
 INLINE vec64 w_all(uint64_t x) { return x; }
+INLINE vec64 w_gather(const uint64_t *table, const uint32_t *places) { return table[*places]; }
 INLINE vec64 w_add(vec64 x, vec64 y) { return x + y; }
 INLINE vec64 w_and(vec64 x, vec64 y) { return x & y; }
 INLINE vec64 w_or(vec64 x, vec64 y) { return x | y; }
+INLINE vec64 w_select(vec64 mask, vec64 yes, vec64 no) { return mask ? yes : no; }
 INLINE vec w_low_halves(vec64 x) { return (vec)x; }
 INLINE vec w_high_halves(vec64 x) { return (vec)(x >> 32); }
 
@@ -117,6 +121,10 @@ INLINE vec64 w_peek_fields(const uint8_t *bytes, unsigned first, unsigned length
 INLINE vec64 r_from(vec signed_lanes) { return double_bits((int32_t)signed_lanes); }
 INLINE vec64 r_add(vec64 x, vec64 y) { return double_bits(bits_double(x) + bits_double(y)); }
 INLINE vec64 r_mul(vec64 x, vec64 y) { return double_bits(bits_double(x) * bits_double(y)); }
+INLINE vec64 r_div(vec64 x, vec64 y) { return double_bits(bits_double(x) / bits_double(y)); }
+/* Where x is NaN these give y, which is not. */
+INLINE vec64 r_min(vec64 x, vec64 y) { return double_bits(MIN(bits_double(x), bits_double(y))); }
+INLINE vec64 r_max(vec64 x, vec64 y) { return double_bits(MAX(bits_double(x), bits_double(y))); }
 INLINE vec64 r_floor(vec64 x) { return double_bits(floor(bits_double(x))); }
 INLINE vec64 r_greater(vec64 x, vec64 y) { return 0 - (vec64)(bits_double(x) > bits_double(y)); }
 INLINE vec64 r_fma(vec64 x, vec64 y, vec64 addend) {

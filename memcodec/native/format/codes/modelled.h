@@ -11,15 +11,16 @@ typedef struct {
     unsigned tokens;    /* even, and above every token of the stream */
     unsigned table_log; /* raised if a context has more tokens than this gives states */
     machine machine;
-    float bits; /* what the search expects a value to take, without contexts */
+    float bits,
+        context_saving; /* what the search expects a value to take, and contexts to take off */
 } token_model;
 
-/* Rewrites tokens as symbols (context * tokens + token), in the decoder's order, and counts them.
-   `follow` gives for each symbol the first symbol of the next context. */
+/* Rewrites tokens as symbols (context * tokens + token), in the decoder's order, and counts each in
+   two tallies side by side. `follow` gives for each symbol the first symbol of the next context. */
 NOINLINE void follow_contexts(uint16_t *sequence, size_t n, const uint16_t *follow,
-                              uint32_t *counts) {
+                              uint32_t *tallies) {
     uint16_t round[ROUND];
-#define START(lane) size_t context##lane = 0;
+#define START(lane) size_t x##lane = 0;
     EACH_LANE(START)
     for (size_t done = 0; done < n; done += ROUND) {
         size_t size = MIN(ROUND, n - done);
@@ -29,21 +30,30 @@ NOINLINE void follow_contexts(uint16_t *sequence, size_t n, const uint16_t *foll
             memcpy(round + lane * LANE_LENGTH, out + start,
                    2 * (lane_start(size, lane + 1) - start));
         }
-#define STEP(lane)                                              \
-    {                                                           \
-        size_t symbol = context##lane + in[lane * LANE_LENGTH]; \
-        out[lane] = (uint16_t)symbol;                           \
-        counts[symbol]++;                                       \
-        context##lane = follow[symbol];                         \
-    }
+#define LOAD(lane) x##lane += in[lane * LANE_LENGTH];
+#define STORE(lane) \
+    ((volatile uint16_t *)out)[lane] = (uint16_t)x##lane; /* not joined, which is slower */
+#define COUNT(lane) tallies[2 * x##lane + lane % 2]++;
+#define STEP(lane) x##lane = follow[x##lane];
         for (; in < round + size / LANES; in++, out += LANES) {
+            EACH_LANE(LOAD)
+            EACH_LANE(STORE)
+            EACH_LANE(COUNT)
             EACH_LANE(STEP)
         }
-#define ODD(lane) \
-    if (lane < size % LANES) STEP(lane)
+#define ODD(lane)              \
+    if (lane < size % LANES) { \
+        LOAD(lane)             \
+        STORE(lane)            \
+        COUNT(lane)            \
+        STEP(lane)             \
+    }
         EACH_LANE(ODD)
     }
 #undef START
+#undef LOAD
+#undef STORE
+#undef COUNT
 #undef STEP
 #undef ODD
 }
@@ -51,7 +61,8 @@ NOINLINE void follow_contexts(uint16_t *sequence, size_t n, const uint16_t *foll
 static uint32_t *count_symbols(arena *memory, uint16_t *sequence, size_t n,
                                const token_model *model) {
     size_t symbols = model->machine.contexts * model->tokens;
-    uint32_t *counts = TAKE_ZEROS(memory, uint32_t, symbols);
+    uint32_t *counts = TAKE(memory, uint32_t, symbols),
+             *tallies = TAKE_ZEROS(memory, uint32_t, 2 * symbols);
     uint16_t *follow = TAKE(memory, uint16_t, symbols);
     uint8_t class_of[MAX_TOKENS];
     classify_tokens(&model->machine, model->tokens, class_of);
@@ -59,7 +70,8 @@ static uint32_t *count_symbols(arena *memory, uint16_t *sequence, size_t n,
         for (unsigned token = 0; token < model->tokens; token++)
             follow[context * model->tokens + token] =
                 (uint16_t)(model->machine.next[context][class_of[token]] * model->tokens);
-    follow_contexts(sequence, n, follow, counts);
+    follow_contexts(sequence, n, follow, tallies);
+    for (size_t i = 0; i < symbols; i++) counts[i] = tallies[2 * i] + tallies[2 * i + 1];
     return counts;
 }
 
@@ -113,8 +125,8 @@ static void write_modelled(writer *sink, ints stream, const token_model *model) 
     put_bytes(sink, digits, (size_t)(raw.at - digits) + (raw.count > 0));
 }
 
-/* Returns the share, in 1/256, of states whose token has raw digits. */
-static unsigned read_tables(reader *source, const token_model *model, uint32_t *table) {
+static digit_kind read_tables(reader *source, const token_model *model, uint32_t *table) {
+    enum { RARE_ONE_IN = 42 }; /* states; then five vectors in six have no raw digits */
     uint8_t class_of[MAX_TOKENS], weights[MAX_TOKENS];
     uint16_t states[MAX_TOKENS];
     size_t position = 0, with_digits = 0;
@@ -131,7 +143,9 @@ static unsigned read_tables(reader *source, const token_model *model, uint32_t *
             with_digits += states[token];
     }
     skip_bits(source, position);
-    return (unsigned)(256 * with_digits >> model->table_log) / model->machine.contexts;
+    if (!with_digits) return NO_DIGITS;
+    if (with_digits * RARE_ONE_IN < model->machine.contexts << model->table_log) return RARE_DIGITS;
+    return raw_digits(classified - 1, model->kept) <= MOST_SHORT_DIGITS ? SHORT_DIGITS : ANY_DIGITS;
 }
 
 static void pour_modelled(reader *source, outlet *spout) {
@@ -148,7 +162,7 @@ static void pour_modelled(reader *source, outlet *spout) {
     note(source, model.machine.contexts, model.kept);
     uint32_t *table =
         TAKE(source->arena, uint32_t, (size_t)model.machine.contexts << model.table_log);
-    bool rare = read_tables(source, &model, table) < 6;
+    digit_kind kind = read_tables(source, &model, table);
 
     size_t size = get_count(source, 1, (size_t)(source->end - source->at));
     ans_decoder decoder = {table, source->at, 0, {0}};
@@ -159,17 +173,20 @@ static void pour_modelled(reader *source, outlet *spout) {
         decoder.state[lane] =
             (uint32_t)low_bits(peek_bits(decoder.bytes, decoder.position), model.table_log);
 
-    uint32_t *entries = TAKE(source->arena, uint32_t, ROUND);
+    uint32_t *spare = TAKE(source->arena, uint32_t, ROUND);
     size_t position = 0;
     for (size_t done = 0; done < stream.n; done += ROUND) {
         ints part = next_part(spout, done);
+        uint32_t *entries = part.wide || part.n < ROUND ? spare : part.at;
         decode_round(&decoder, part.n, entries);
-#define DETOKENISE(rare, wide)                                                \
-    detokenise(entries, source->at, position, model.centre, model.kept, rare, \
+#define DETOKENISE(kind, wide)                                                \
+    detokenise(entries, source->at, position, model.centre, model.kept, kind, \
                (ints){part.at, part.n, wide})
-        position = stream.wide ? DETOKENISE(false, true)
-                   : rare      ? DETOKENISE(true, false)
-                               : DETOKENISE(false, false);
+        position = stream.wide            ? DETOKENISE(ANY_DIGITS, true)
+                   : kind == NO_DIGITS    ? DETOKENISE(NO_DIGITS, false)
+                   : kind == RARE_DIGITS  ? DETOKENISE(RARE_DIGITS, false)
+                   : kind == SHORT_DIGITS ? DETOKENISE(SHORT_DIGITS, false)
+                                          : DETOKENISE(ANY_DIGITS, false);
 #undef DETOKENISE
         require(source, decoder.position <= 8 * size);
         require_bits(source, position);

@@ -27,7 +27,7 @@ typedef struct {
     uint64_t least, most;  /* the number of the magnitude 1, and the greatest magnitude */
     uint64_t first_number; /* of the first decade below */
     decade *decades;
-    const void *listed; /* NULL, or the value of the integer 0 in a list of them all */
+    const void *listed; /* NULL, or the value of each integer, from the least */
 } numbering;
 
 INLINE uint64_t ten_to(unsigned power) { return (uint64_t)MC_POWERS_OF_TEN[power]; }
@@ -53,40 +53,6 @@ static void span_decades(arena *memory, numbering *order, int first_tens, int la
     }
 }
 
-/* The mantissa where x / step, which is about `guess`, lies near a half or is too long for one
-   product to tell. */
-NOINLINE uint64_t settle_mantissa(double x, const decade *in, double guess) {
-    if (abs(in->tens) > PAIRED_TENS) return mc_nearest_digits(x, in->tens);
-    double whole = floor(guess);
-    double rest = fma(-whole, in->step.low, fma(-whole, in->step.high, x)) * in->inverse;
-    uint64_t below = (uint64_t)((int64_t)whole + (int64_t)floor(rest));
-    double beyond = rest - floor(rest) - 0.5; /* good to 2^-50 */
-    if (fabs(beyond) < 0x1p-40) {
-        if (!in->rounds_right) return mc_nearest_digits(x, in->tens);
-        double half = (double)below + 0.5, power = MC_POWERS_OF_TEN[abs(in->tens)];
-        beyond = in->tens < 0 ? fma(x, power, -half) : fma(-half, power, x);
-    }
-    return below + (beyond > 0 || (beyond == 0 && below & 1));
-}
-
-/* The tens of x's mantissa, or one less. x is finite and above 0. */
-INLINE int least_tens(double x, unsigned digits) {
-    int twos = x < DBL_MIN ? ilogb(x) : (int)(double_bits(x) >> 52) - 1023;
-    return mc_least_decade(twos) - (int)digits + 1;
-}
-
-/* A mantissa that rounds up to a power of ten has the number of the next decade's first. */
-INLINE uint64_t number_of(const numbering *order, double x) {
-    size_t at = (size_t)(least_tens(x, order->digits) - order->decades->tens);
-    at += x >= order->decades[at + 1].start;
-    double guess = x * order->decades[at].inverse, nearest = (guess + ROUNDER) - ROUNDER;
-    bool clear = fabs(guess - nearest) + guess * 0x1p-50 < 0.5 &&
-                 abs(order->decades[at].tens) <= PAIRED_TENS;
-    uint64_t mantissa =
-        clear ? (uint64_t)(int64_t)nearest : settle_mantissa(x, order->decades + at, guess);
-    return order->first_number + at * order->per_decade + mantissa - order->least_mantissa;
-}
-
 /* The double nearest to a multiple that one fused multiply-add may round wrongly. */
 NOINLINE double settle_value(uint64_t mantissa, const decade *in) {
     double rough = (double)mantissa, high = rough * in->step.high;
@@ -98,14 +64,8 @@ NOINLINE double settle_value(uint64_t mantissa, const decade *in) {
                : mc_nearest_double((mc_decimal){mantissa, in->tens});
 }
 
-/* The bits of the float that a magnitude above 0 stands for. */
-INLINE uint64_t bits_of_magnitude(const numbering *order, uint64_t magnitude, memcodec_type type) {
-    uint64_t number = order->least - order->first_number + magnitude - 1;
-    uint64_t at = number >> 32 | order->per_decade >> 32
-                      ? number / order->per_decade
-                      : (uint32_t)number / (uint32_t)order->per_decade;
-    uint64_t mantissa = order->least_mantissa + number - at * order->per_decade;
-    const decade *in = order->decades + at;
+/* The bits of the float nearest to a mantissa of this decade. */
+INLINE uint64_t bits_of_mantissa(uint64_t mantissa, const decade *in, memcodec_type type) {
     double x = in->rounds_right ? multiple((double)(int64_t)mantissa, in->step.high, in->step.low)
                                 : settle_value(mantissa, in);
     if (type == MEMCODEC_FLOAT64) return double_bits(x);
@@ -115,83 +75,78 @@ INLINE uint64_t bits_of_magnitude(const numbering *order, uint64_t magnitude, me
     return float_bits(halfway ? mc_nearest_float((mc_decimal){mantissa, in->tens}) : (float)x);
 }
 
-static void restore_numbered(ints integers, const numbering *order, values out) {
-    const int64_t most = (int64_t)order->most;
-    FOR_WIDTH(integers, FOR_ITEM(out, {
-                  const word *restrict x = integers.at;
-                  const uitem *listed = order->listed, sign = (uitem) ~((uitem)-1 >> 1);
-                  uitem *restrict bits = out.at;
-                  if (listed)
-                      for (size_t i = 0; i < integers.n; i++)
-                          bits[i] = listed[CLAMP(x[i], ~most, most)];
-                  else
-                      for (size_t i = 0; i < integers.n; i++) {
-                          int64_t magnitude = MIN(x[i] < 0 ? ~x[i] : x[i], most);
-                          bits[i] = magnitude ? (uitem)bits_of_magnitude(order, (uint64_t)magnitude,
-                                                                         out.type)
-                                              : 0;
-                          bits[i] |= x[i] < 0 ? sign : 0;
-                      }
-              }));
+/* The decade of a magnitude above 0. */
+INLINE const decade *split_magnitude(const numbering *order, uint64_t magnitude,
+                                     uint64_t *mantissa) {
+    uint64_t number = order->least - order->first_number + magnitude - 1;
+    uint64_t at = number >> 32 | order->per_decade >> 32
+                      ? number / order->per_decade
+                      : (uint32_t)number / (uint32_t)order->per_decade;
+    *mantissa = order->least_mantissa + number - at * order->per_decade;
+    return order->decades + at;
 }
 
-/* Where the allowed values are far fewer than the chunk's, each is worked out once. */
+static uint64_t bits_of_magnitude(const numbering *order, uint64_t magnitude, memcodec_type type) {
+    uint64_t mantissa;
+    const decade *in = split_magnitude(order, magnitude, &mantissa);
+    return bits_of_mantissa(mantissa, in, type);
+}
+
+static void restore_listed(ints integers, const numbering *order, values out) {
+    const int32_t most = (int32_t)order->most;
+    uint32_t places[BATCH];
+    for (size_t start = 0; start < out.n; start += BATCH) {
+        values part = values_part(out, start, MIN(BATCH, out.n - start));
+        FOR_WIDTH(integers, {
+            const word *x = (word *)integers.at + start;
+            for (size_t i = 0; i < part.n; i++)
+                places[i] = (uint32_t)(CLAMP(x[i], ~most, most) - ~most);
+        });
+        pick_items(order->listed, places, part);
+    }
+}
+
+static void restore_numbered(ints integers, const numbering *order, values out) {
+    if (order->listed) {
+        restore_listed(integers, order, out);
+        return;
+    }
+    for (size_t i = 0; i < integers.n; i++) {
+        int64_t x = get(integers, i);
+        uint64_t magnitude = MIN((uint64_t)(x ^ x >> 63), order->most),
+                 sign = (uint64_t)x >> 63 << (8 * item_size(out) - 1);
+        set_item(out, i, sign | (magnitude ? bits_of_magnitude(order, magnitude, out.type) : 0));
+    }
+}
+
+/* Values from a mantissa on, all in one decade. */
+static void list_decade(uint64_t mantissa, const decade *in, values out) {
+    double first = (double)mantissa, high = in->step.high, low = in->step.low, *doubles = out.at;
+    if (out.type == MEMCODEC_FLOAT64 && in->rounds_right)
+        for (int32_t i = 0; i < (int32_t)out.n; i++) doubles[i] = multiple(first + i, high, low);
+    else
+        for (size_t i = 0; i < out.n; i++)
+            set_item(out, i, bits_of_mantissa(mantissa + i, in, out.type));
+}
+
+/* Where the allowed values are fewer than the chunk's, each is worked out once. */
 static void list_values(arena *memory, numbering *order, values chunk) {
-    if (order->most >= chunk.n / 2) return;
+    if (order->most >= chunk.n) return;
     size_t count = (size_t)order->most + 1;
     values list = take_values(memory, 2 * count, chunk.type);
-    for (size_t magnitude = 0; magnitude < count; magnitude++) {
-        uint64_t bits = magnitude ? bits_of_magnitude(order, magnitude, chunk.type) : 0;
-        set_item(list, count + magnitude, bits);
-        set_item(list, count + ~magnitude, bits | (uint64_t)1 << (8 * item_size(list) - 1));
+    set_item(list, count, 0);
+    for (size_t magnitude = 1, n; magnitude < count; magnitude += n) {
+        uint64_t mantissa;
+        const decade *in = split_magnitude(order, magnitude, &mantissa);
+        n = (size_t)MIN(count - magnitude, 10 * order->least_mantissa - mantissa);
+        list_decade(mantissa, in, values_part(list, count + magnitude, n));
     }
-    order->listed = values_part(list, count, 0).at;
-}
-
-/* Closes the numbering up to the finite magnitudes, and gives their integers. A value that is not
-   finite, or would round to infinity, is given the least integer. */
-static ints number_floats(arena *memory, values floats, numbering *order) {
-    uint64_t least_bits = 0, most_bits = 0;
-    FOR_ITEM(floats, {
-        const uitem *x = floats.at, infinity = (uitem)infinity_bits(floats);
-        item least = (item)((uitem)-1 >> 1), most = 0;
-        for (size_t i = 0; i < floats.n; i++) {
-            item size = (item)(x[i] & (uitem)-1 >> 1);
-            least = MIN(least, size ? size : (item)infinity);
-            most = MAX(most, size < (item)infinity ? size : 0);
-        }
-        least_bits = most ? (uint64_t)least : 0, most_bits = (uint64_t)most;
+    FOR_ITEM(list, {
+        uitem *restrict negative = list.at, *restrict positive = (uitem *)list.at + count,
+                        sign = (uitem) ~((uitem)-1 >> 1);
+        for (size_t i = 0; i < count; i++) negative[count - 1 - i] = positive[i] | sign;
     })
-    double least = get_float((values){&least_bits, 1, floats.type}, 0);
-    double most = get_float((values){&most_bits, 1, floats.type}, 0);
-    uint64_t most_finite = 0;
-    if (most > 0) {
-        span_decades(memory, order, least_tens(least, order->digits) - 1,
-                     least_tens(most, order->digits) + 2);
-        order->least = number_of(order, least);
-        most_finite = order->most = number_of(order, most) - order->least + 1;
-        while (most_finite &&
-               bits_of_magnitude(order, most_finite, floats.type) == infinity_bits(floats))
-            most_finite--;
-    }
-    ints integers = take_ints(memory, floats.n, order->most >= INT32_MAX);
-    const numbering fixed = *order; /* a copy, which no store can change */
-    for (size_t start = 0; start < floats.n; start += BATCH) {
-        double room[BATCH];
-        ints part = part_of(integers, start, MIN(BATCH, floats.n - start));
-        const double *x = as_doubles(values_part(floats, start, part.n), room);
-        for (size_t i = 0; i < part.n; i++) {
-            double size = fabs(x[i]);
-            uint64_t magnitude = size > 0 && size <= most
-                                     ? number_of(&fixed, size) - fixed.least + 1
-                                 : size == 0 ? 0
-                                             : UINT64_MAX;
-            uint64_t sign = (uint64_t)((int64_t)double_bits(x[i]) >> 63);
-            set(part, i,
-                magnitude <= most_finite ? magnitude ^ sign : (uint64_t)off_grid(integers));
-        }
-    }
-    return integers;
+    order->listed = list.at;
 }
 
 /* An integer of up to so many digits is its own number, and each digit dropped adds a decade of

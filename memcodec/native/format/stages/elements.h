@@ -47,6 +47,20 @@ INLINE void set_item(values items, size_t i, uint64_t bits) {
     FOR_ITEM(items, ((uitem *)items.at)[i] = (uitem)bits;)
 }
 
+INLINE values as_values(ints stream) {
+    return (values){stream.at, stream.n, stream.wide ? MEMCODEC_INT64 : MEMCODEC_INT32};
+}
+
+/* out[i] = table[places[i]] */
+static void pick_items(const void *table, const uint32_t *places, values out) {
+    size_t i = 0;
+    for (; item_size(out) == 8 && i + WIDTH <= out.n; i += WIDTH)
+        w_store((uint64_t *)out.at + i, w_gather(table, places + i));
+    for (; item_size(out) == 4 && i + WIDTH <= out.n; i += WIDTH)
+        v_store((uint32_t *)out.at + i, v_gather(table, places + i));
+    FOR_ITEM(out, for (; i < out.n; i++)((uitem *)out.at)[i] = ((const uitem *)table)[places[i]];)
+}
+
 INLINE unsigned mantissa_bits(values floats) {
     return floats.type == MEMCODEC_FLOAT64 ? 52 : floats.type == MEMCODEC_FLOAT32 ? 23 : 10;
 }
@@ -123,3 +137,11 @@ INLINE double multiple(double k, double step, double rest) { return fma(k, step,
 
 /* What a value with no multiple in the stream's width is given: the least integer. */
 INLINE int64_t off_grid(ints integers) { return integers.wide ? INT64_MIN : INT32_MIN; }
+
+/* A whole number plus ROUNDER has that number in its low bits. If it fits 32, the rest are
+   ROUNDER's; if not, it is off the grid. */
+INLINE vec narrowed_multiples(vec64 sums) {
+    vec low = w_low_halves(sums), high = v_add(w_high_halves(sums), v_shr(low, 31));
+    return v_select(v_equal(high, v_all(double_bits(ROUNDER) >> 32)), low,
+                    v_all((uint32_t)INT32_MIN));
+}

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "format/stages/difference.h"
-#include "format/stages/digits.h"
+#include "format/stages/numbers.h"
 
 enum {
     MAP_EXACT,   /* an integer is itself; a float is its bits, put in order */
@@ -65,28 +65,31 @@ INLINE vec64 nearest_multiples(vec64 x, double inverse, double step, double rest
     return r_add(r_add(half, nudge), r_all(ROUNDER));
 }
 
-/* A whole number plus ROUNDER has that number in its low bits. If it fits 32, the rest are
- * ROUNDER's. */
-INLINE vec narrowed_multiples(vec64 sums) {
-    vec low = w_low_halves(sums), high = v_add(w_high_halves(sums), v_shr(low, 31));
-    return v_select(v_equal(high, v_all(double_bits(ROUNDER) >> 32)), low,
-                    v_all((uint32_t)INT32_MIN));
-}
-
 /* Returns whether every value has a multiple. */
 static bool quantise(const double *x, const mapping *map, ints integers) {
     double inverse = 1 / map->step, limit = integers.wide ? LARGEST_MULTIPLE : INT32_MAX;
     double whole = whole_inverse(map), step = map->step, rest = map->rest;
+    /* By a whole number, a fused multiply-add rounds in one go. */
+#define ROUNDED(x) \
+    (whole ? r_fma(x, r_all(whole), r_all(ROUNDER)) : nearest_multiples(x, inverse, step, rest))
     vec least = v_all(0);
+    vec64 fit = w_all(UINT64_MAX);
     size_t i = 0;
     for (; FAST_FMA && !integers.wide && i + WIDTH <= integers.n; i += WIDTH) {
-        /* By a whole number, a fused multiply-add rounds in one go. */
-        vec k = narrowed_multiples(whole ? r_fma(w_load(x + i), r_all(whole), r_all(ROUNDER))
-                                         : nearest_multiples(w_load(x + i), inverse, step, rest));
+        vec k = narrowed_multiples(ROUNDED(w_load(x + i)));
         v_store((int32_t *)integers.at + i, k);
         least = v_min(least, k);
     }
-    bool all = !v_any(v_equal(least, v_all((uint32_t)INT32_MIN)));
+    for (; FAST_FMA && integers.wide && i + WIDTH <= integers.n; i += WIDTH) {
+        vec64 sums = ROUNDED(w_load(x + i));
+        vec64 fits = r_greater(r_all(LARGEST_MULTIPLE + 1), r_abs(r_add(sums, r_all(-ROUNDER))));
+        w_store((int64_t *)integers.at + i,
+                w_select(fits, w_add(sums, w_all(0 - double_bits(ROUNDER))),
+                         w_all((uint64_t)INT64_MIN)));
+        fit = w_and(fit, fits);
+    }
+#undef ROUNDED
+    bool all = !v_any(v_or(v_equal(least, v_all((uint32_t)INT32_MIN)), v_not(w_low_halves(fit))));
     for (; i < integers.n; i++) {
         double nearest = nearest_multiple(x[i], inverse, step, rest);
         bool fits = fabs(nearest) <= limit;

@@ -147,20 +147,29 @@ INLINE void transpose(const uint32_t *from, size_t from_stride, size_t rows, siz
                         to + column * to_stride + row, to_stride);
 }
 
-/* Turns n rows of misses, with one for each segment, into values less the origin. */
-static void undo_rows(const taps *filter, uint32_t *restrict row, size_t n) {
+/* Turns n rows of misses, with one for each segment, into values less the origin. The taps beyond
+   the nearest are made up to `count` with weights of nothing. */
+INLINE void undo_rows(const taps *filter, size_t count, uint32_t *restrict row, size_t n) {
     enum { ACROSS = SEGMENTS / WIDTH };
-    const unsigned far = filter->lag[0] == 1, count = filter->count;
+    const size_t far = filter->lag[0] == 1;
     const vec nearest = v_all(far ? (uint32_t)filter->weight[0] : 0), shift = v_all(filter->shift),
               half = v_all(rounding(filter));
-    vec last[ACROSS], sums[ACROSS];
+    vec last[ACROSS], weights[MAX_TAPS];
+    ptrdiff_t back[MAX_TAPS];
+    for (size_t k = 0; k < count; k++) {
+        size_t tap = MIN(far + k, filter->count - 1);
+        weights[k] = v_all(tap == far + k ? (uint32_t)filter->weight[tap] : 0),
+        back[k] = -(ptrdiff_t)filter->lag[tap] * SEGMENTS;
+    }
     UNROLLED
     for (size_t j = 0; j < ACROSS; j++) last[j] = v_load(row - SEGMENTS + j * WIDTH);
     for (; n--; row += SEGMENTS) {
+        vec sums[ACROSS];
         UNROLLED
         for (size_t j = 0; j < ACROSS; j++) sums[j] = half;
-        for (size_t k = count; k-- > far;)
-            add_weighted(sums, ACROSS, row - (size_t)filter->lag[k] * SEGMENTS, filter->weight[k]);
+        for (size_t k = count; k--;) UNROLLED
+        for (size_t j = 0; j < ACROSS; j++)
+            sums[j] = v_add(sums[j], v_mul(v_load(row + back[k] + j * WIDTH), weights[k]));
         UNROLLED
         for (size_t j = 0; j < ACROSS; j++) {
             vec expected = v_sar_each(v_add(sums[j], v_mul(last[j], nearest)), shift);
@@ -171,6 +180,8 @@ static void undo_rows(const taps *filter, uint32_t *restrict row, size_t n) {
 
 /* The first `length` values of all the segments, a segment to a lane. */
 static void undo_taps_abreast(arena *memory, const taps *filter, uint32_t *x, size_t length) {
+    enum { USUAL_TAPS = 7 }; /* beside the nearest; a fixed number of weights stays in registers */
+    size_t far_taps = filter->count - (filter->lag[0] == 1);
     size_t reach = filter->lag[filter->count - 1], room = MAX(reach, 256) / WIDEST * WIDEST;
     uint32_t *history = TAKE(memory, uint32_t, (reach + room) * SEGMENTS),
              *rows = history + reach * SEGMENTS;
@@ -178,7 +189,8 @@ static void undo_taps_abreast(arena *memory, const taps *filter, uint32_t *x, si
     for (size_t at = 0, origin = (uint32_t)filter->origin; at < length; at += room) {
         size_t n = MIN(room, length - at);
         transpose(x + at, length, SEGMENTS, n, rows, SEGMENTS);
-        undo_rows(filter, rows, n);
+        if (WIDTH > 1 && far_taps <= USUAL_TAPS) undo_rows(filter, USUAL_TAPS, rows, n);
+        else undo_rows(filter, far_taps, rows, n);
         transpose(rows, SEGMENTS, n, SEGMENTS, x + at, length);
         memmove(history, history + n * SEGMENTS, 4 * reach * SEGMENTS);
         for (size_t segment = 0; origin && segment < SEGMENTS; segment++)

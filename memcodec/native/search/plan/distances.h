@@ -19,11 +19,14 @@ static void write_thinned(writer *sink, ints stream, int64_t usual, unsigned may
 /* Writes the stream as copies if they promise enough. Returns whether they won beyond doubt. */
 static bool try_repeats(writer *sink, ints stream, price cost, scope allowed) {
     const float WORTH_TRYING = 0.03f; /* a share of the size; finding copies is slow */
+    /* Among cheap values many runs recur by chance: a saving of under so many bits a value must be
+     * this share. */
+    const float SLIGHT_BITS = 0.12f, BEYOND_CHANCE = 0.15f;
     /* Contexts never rival copies that were expected to save this much, and left only that. */
     const float SURE_SAVING = 0.3f, SURE_SIZE = 0.6f;
     matcher finder = new_matcher(stream, cost);
     float saving = estimate_saving(sink->arena, &finder) / cost.bits;
-    if (!(saving > WORTH_TRYING)) return false;
+    if (!(saving > (saving * cost.bits < SLIGHT_BITS ? BEYOND_CHANCE : WORTH_TRYING))) return false;
     spot start = here(sink);
     uint8_t *mark = sink->arena->next;
     copies found = find_copies(sink->arena, &finder);
@@ -39,29 +42,23 @@ static bool try_repeats(writer *sink, ints stream, price cost, scope allowed) {
 
 static void write_dense(writer *sink, ints stream, bounds range, price cost, scope allowed) {
     spot first = here(sink);
+    token_model model = choose_token_model(sink->arena, stream, range);
+    cost.bits = MIN(cost.bits, model.bits - model.context_saving);
     if (may_repeat(stream, allowed) && try_repeats(sink, stream, cost, allowed)) return;
     spot second = here(sink);
-    token_model model = choose_token_model(sink->arena, stream, range);
     write_modelled(sink, stream, &model);
-    keep_shorter(sink, first, second);
+    keep_lighter(sink, first, second, 1 / SLOWER);
 }
 
 /* The distances as they are: no stage that changes their values is left to try. */
 static void write_distances(writer *sink, ints stream, bounds range, price cost, scope allowed) {
-    /* The share of values at the centre from which thinning may win, usually does, and surely
-       does. A short stream is quick enough to be tried both ways in between. */
-    const float MAY_WIN = 0.6f, USUALLY_WINS = 0.72f, SURELY_WINS = 0.8f;
-    enum { SHORT_STREAM = 65536 };
-    bool both = stream.n < SHORT_STREAM;
-    bool thins = allowed.may & MAY_THIN && cost.at_centre > (both ? MAY_WIN : USUALLY_WINS);
-    spot first = here(sink);
-    uint8_t *mark = sink->arena->next;
-    if (thins)
+    /* The share of values at the centre from which thinning wins. A short stream must also pay for
+       a second model. */
+    const float USUALLY_WINS = 0.72f, SURELY_WINS = 0.8f;
+    enum { SHORT_STREAM = 16384 };
+    if (allowed.may & MAY_THIN &&
+        cost.at_centre > (stream.n < SHORT_STREAM ? SURELY_WINS : USUALLY_WINS))
         write_thinned(sink, stream, cost.centre,
                       MAY_LATTICE | MAY_RANK | MAY_PREDICT | (allowed.may & MAY_REPEAT));
-    spot second = here(sink);
-    sink->arena->next = mark;
-    if (!thins || (both && cost.at_centre < SURELY_WINS))
-        write_dense(sink, stream, range, cost, allowed);
-    keep_shorter(sink, first, second);
+    else write_dense(sink, stream, range, cost, allowed);
 }

@@ -37,12 +37,14 @@ static void try_without_lattice(writer *sink, ints stream, bounds range, ints sa
     uint8_t *mark = memory->next;
     spot first = here(sink);
     float undivided = prices->bits;
-    /* A few usual steps may be better ranked than divided. */
+    /* A few usual steps may be better ranked than divided. Their letters take about half of that.
+     */
     if (divided < prices->bits && prices->order && allowed.may & MAY_RANK)
         undivided -= popular_saving(memory, sample_differences(memory, sample, prices->order),
                                     prices->by_order[prices->order].centre);
-    bool ranked = allowed.may & MAY_RANK &&
-                  try_ranks(sink, stream, range, sample, prices, MIN(undivided, divided), allowed);
+    bool ranked =
+        allowed.may & MAY_RANK && try_ranks(sink, stream, range, sample, prices,
+                                            MIN((undivided + prices->bits) / 2, divided), allowed);
     memory->next = mark;
     spot second = here(sink);
     if (ranked ? second.at - first.at < SMALL_BYTES : undivided <= divided)
@@ -51,7 +53,8 @@ static void try_without_lattice(writer *sink, ints stream, bounds range, ints sa
 }
 
 static void write_searched(writer *sink, ints stream, bounds range, scope allowed) {
-    const float CLEAR_WIN = 0.9f; /* a sample's price is seldom a tenth too high */
+    const float CLEAR_WIN =
+        0.97f; /* a lattice seldom beats its price by more than its rival does */
     ints sample = take_sample(sink->arena, stream, allowed.field.holes);
     survey prices = survey_of(sink->arena, sample, stream.n, highest_order(allowed));
     division divided = price_division(sink->arena, sample, stream.n, allowed);
@@ -69,7 +72,7 @@ static void write_searched(writer *sink, ints stream, bounds range, scope allowe
     write_divided(sink, stream, divided.spacing,
                   without(allowed, allowed.may & MAY_DIVIDE_AGAIN ? MAY_DIVIDE_AGAIN : MAY_LATTICE),
                   only(allowed.may & (MAY_PREDICT | MAY_THIN | MAY_RANK | MAY_MIX | MAY_REPEAT)));
-    keep_shorter(sink, first, second);
+    keep_lighter(sink, first, second, divided.perfect ? 1 : SLOWER);
 }
 
 static void choose_stages(writer *sink, ints stream, bounds range, scope allowed) {

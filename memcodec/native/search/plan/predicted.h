@@ -42,7 +42,11 @@ static void write_in_order(writer *sink, ints stream, bounds range, const survey
     if (may_repeat(stream, allowed) && !allowed.field.holes && prices->order &&
         prices->by_order[0].bits < NEARLY_AS_CHEAP * chosen.price.bits) {
         /* A run of values is a shorter run of differences, and none of taps' misses. */
-        matcher finder = new_matcher(stream, prices->by_order[0]);
+        price own = prices->by_order[0];
+        if (span_of(range) < MAX_TOKENS) /* then the code has finer tokens than a price does */
+            own.bits -=
+                popular_saving(sink->arena, take_sample(sink->arena, stream, NULL), own.centre);
+        matcher finder = new_matcher(stream, own);
         if (finder.price.bits - estimate_saving(sink->arena, &finder) < chosen.price.bits)
             chosen = (predictor){.price = finder.price};
     }

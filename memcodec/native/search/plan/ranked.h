@@ -45,15 +45,16 @@ static bool is_plainly_dense(arena *memory, ints stream, bounds range) {
 static bool find_alphabet(arena *memory, ints stream, bounds range, float bits, bool popular,
                           alphabet *known) {
     enum { DENSE = 20 }; /* with under one value in these missing, ranks are nearly the values */
-    if (fits_bitmap(stream, range)) {
-        if (!popular && is_plainly_dense(memory, stream, range)) return false;
-        *known = mark_letters(memory, stream, range);
-        return popular || known->letters.n <= span_of(range) * (DENSE - 1) / DENSE;
+    if (!popular && !stream.wide && is_plainly_dense(memory, stream, range)) return false;
+    size_t letters = 0;
+    if (stream.wide || span_of(range) >= BYTES_SPAN * stream.n) {
+        letters = estimate_letters(memory, stream);
+        if (!popular && !is_sparse_alphabet((float)letters, (float)stream.n, range, bits))
+            return false;
     }
-    float letters = (float)estimate_letters(memory, stream);
-    if (!popular && !is_sparse_alphabet(letters, (float)stream.n, range, bits)) return false;
-    *known = hash_letters(memory, stream, range, (size_t)letters);
-    return true;
+    *known = fits_bitmap(stream, range) ? mark_letters(memory, stream, range)
+                                        : hash_letters(memory, stream, range, letters);
+    return popular || known->letters.n <= span_of(range) - span_of(range) / DENSE - 1;
 }
 
 static float bits_a_letter(arena *memory, ints letters, bounds range) {
@@ -76,8 +77,8 @@ static bool try_ranks(writer *sink, ints stream, bounds range, ints sample, cons
     if (!popular && (!(allowed.may & MAY_PREDICT) || span_of(range) < NARROWEST_SPAN)) return false;
     alphabet known;
     if (!find_alphabet(memory, stream, range, prices->bits, popular, &known)) return false;
-    float ranked =
-        survey_of(memory, ranks_in(memory, &known, sample), stream.n, highest_order(allowed)).bits;
+    unsigned highest = MIN(highest_order(allowed), MAX(prices->order, 1));
+    float ranked = survey_of(memory, ranks_in(memory, &known, sample), stream.n, highest).bits;
     float letters_a_value = (float)known.letters.n / n; /* each takes a bit at the least */
     if (!popular && ranked + letters_a_value >= to_beat) return false;
     spell_letters(memory, &known);
@@ -85,13 +86,14 @@ static bool try_ranks(writer *sink, ints stream, bounds range, ints sample, cons
     bool may_reorder = popular && known.letters.n > OWN_TOKENS;
     if (!may_reorder && ranked + stored >= to_beat) return false;
 
-    ints letters = known.letters, ranks = ranks_in(memory, &known, stream);
+    ints letters = known.letters, ranks = all_ranks(memory, &known, stream, range);
     if (may_reorder) {
-        float reordered =
-            order0_bits(memory, letters.n, ranks) + REORDERED_BITS * (float)letters.n / n;
+        uint32_t *counts = count_ranks(memory, letters.n, ranks);
+        entropy e = entropy_of(counts, letters.n);
+        float reordered = (e.bits - e.luck + REORDERED_BITS * (float)letters.n) / n;
         if (MIN(reordered, ranked) + stored >= to_beat) return false;
         if (reordered < ranked * REORDERING_CHARGE)
-            letters = order_by_frequency(memory, letters, ranks);
+            letters = order_by_frequency(memory, letters, counts, ranks);
     }
     write_ranks(sink, letters.n);
     write_stream(sink, letters, only(MAY_SIDE | MAY_SPLIT));

@@ -51,10 +51,17 @@ static void keep_second(writer *sink, spot first, spot second) {
     put_bytes(sink, second.at, size);
 }
 
-/* Keeps the shorter of the two. Either may be missing. */
-static void keep_shorter(writer *sink, spot first, spot second) {
+/* Keeps the second if its size, times `weight`, is under the first's. Either may be missing. */
+static void keep_lighter(writer *sink, spot first, spot second, double weight) {
     if (second.at == first.at) return;
-    if (sink->at > second.at && sink->at - second.at < second.at - first.at)
+    if (sink->at > second.at &&
+        (double)(sink->at - second.at) * weight < (double)(second.at - first.at))
         keep_second(sink, first, second);
     else sink->at = second.at, sink->streams = second.streams;
 }
+
+INLINE void keep_shorter(writer *sink, spot first, spot second) {
+    keep_lighter(sink, first, second, 1);
+}
+
+#define SLOWER 1.01 /* the weight of an encoding with more stages to decode */

@@ -1,0 +1,61 @@
+/* Loops that store at places which they have just loaded. Under many hypervisors a load may not
+   pass a store whose address is still unknown, so such a loop waits for each load in turn. Loading
+   several places before the first store makes it about twice as fast. */
+#pragma once
+
+#include "base/numbers.h"
+
+enum { AHEAD = 8 };
+
+/* Runs the body for each i below n, with `place` as that expression of i. `turn` counts up to
+ * AHEAD. */
+#define FOR_PLACES(n, place_of_i, ...)                                                      \
+    do {                                                                                    \
+        size_t first_ = 0, places_[AHEAD];                                                  \
+        for (const size_t whole_ = (n) / AHEAD * AHEAD; first_ < whole_; first_ += AHEAD) { \
+            UNROLLED                                                                        \
+            for (size_t turn = 0, i = first_; turn < AHEAD; turn++, i++)                    \
+                places_[turn] = (place_of_i);                                               \
+            UNROLLED                                                                        \
+            for (size_t turn = 0, i = first_; turn < AHEAD; turn++, i++) {                  \
+                size_t place = places_[turn];                                               \
+                __VA_ARGS__;                                                                \
+            }                                                                               \
+        }                                                                                   \
+        for (size_t turn = 0, i = first_; i < (n); turn++, i++) {                           \
+            size_t place = (place_of_i);                                                    \
+            __VA_ARGS__;                                                                    \
+        }                                                                                   \
+    } while (0)
+
+/* Fields are joined so many at a time, and then written. */
+enum { JOINED = 256 };
+
+INLINE void put_fields(bit_writer *packer, const bit_field *fields, size_t n) {
+    bit_writer own = *packer;
+    size_t i = 0;
+    for (; i + 2 <= n; i += 2) {
+        bit_field first = fields[i], second = fields[i + 1];
+        put_long_bits(&own, first.bits, (unsigned)first.count);
+        put_long_bits(&own, second.bits, (unsigned)second.count);
+    }
+    if (i < n) put_long_bits(&own, fields[i].bits, (unsigned)fields[i].count);
+    *packer = own;
+}
+
+/* Lists the places of the hashes below `limit`, which is a power of two, and returns how many. */
+static size_t pick_below(const uint32_t *hashes, size_t n, uint32_t limit, uint32_t *places) {
+    enum { VECTORS = 4 };
+    size_t found = 0, i = 0;
+    for (vec numbers = v_lanes(); i + VECTORS * WIDTH <= n; i += VECTORS * WIDTH) {
+        vec below[VECTORS];
+        UNROLLED
+        for (size_t j = 0; j < VECTORS; j++)
+            below[j] = v_equal(v_and(v_load(hashes + i + j * WIDTH), v_all(0 - limit)), v_all(0));
+        UNROLLED
+        for (size_t j = 0; j < VECTORS; j++, numbers = v_add(numbers, v_all(WIDTH)))
+            found += v_store_picked(places + found, numbers, below[j]);
+    }
+    for (; i < n; i++) places[found] = (uint32_t)i, found += hashes[i] < limit;
+    return found;
+}
