@@ -43,19 +43,26 @@ INLINE void put_fields(bit_writer *packer, const bit_field *fields, size_t n) {
     *packer = own;
 }
 
-/* Lists the places of the hashes below `limit`, which is a power of two, and returns how many. */
-static size_t pick_below(const uint32_t *hashes, size_t n, uint32_t limit, uint32_t *places) {
+/* Lists the places where the bits under `mask` equal `bits` or, unless `equal`, differ from them.
+ * Returns how many. */
+INLINE size_t pick_places(const uint32_t *x, size_t n, uint32_t mask, uint32_t bits, bool equal,
+                          uint32_t *places) {
     enum { VECTORS = 4 };
     size_t found = 0, i = 0;
     for (vec numbers = v_lanes(); i + VECTORS * WIDTH <= n; i += VECTORS * WIDTH) {
-        vec below[VECTORS];
+        vec same[VECTORS];
         UNROLLED
         for (size_t j = 0; j < VECTORS; j++)
-            below[j] = v_equal(v_and(v_load(hashes + i + j * WIDTH), v_all(0 - limit)), v_all(0));
+            same[j] = v_equal(v_and(v_load(x + i + j * WIDTH), v_all(mask)), v_all(bits));
         UNROLLED
         for (size_t j = 0; j < VECTORS; j++, numbers = v_add(numbers, v_all(WIDTH)))
-            found += v_store_picked(places + found, numbers, below[j]);
+            found += v_store_picked(places + found, numbers, equal ? same[j] : v_not(same[j]));
     }
-    for (; i < n; i++) places[found] = (uint32_t)i, found += hashes[i] < limit;
+    for (; i < n; i++) places[found] = (uint32_t)i, found += ((x[i] & mask) == bits) == equal;
     return found;
+}
+
+/* `limit` is a power of two. */
+static size_t pick_below(const uint32_t *hashes, size_t n, uint32_t limit, uint32_t *places) {
+    return pick_places(hashes, n, 0 - limit, 0, true, places);
 }

@@ -18,11 +18,13 @@
 #define INLINE static __forceinline
 #define NOINLINE static __declspec(noinline)
 #define UNROLLED
+#define PREFETCH(address) ((void)(address))
 #define restrict __restrict
 #else
 #define INLINE static inline __attribute__((always_inline))
 #define NOINLINE static __attribute__((noinline))
 #define UNROLLED _Pragma("GCC unroll 32") /* before a loop of a fixed, small count */
+#define PREFETCH(address) __builtin_prefetch((const void *)(address))
 #endif
 
 #ifdef MC_SANITIZE /* so that AddressSanitizer sees the edges of blocks inside the arena */

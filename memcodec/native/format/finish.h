@@ -21,6 +21,7 @@ static void finish_part(outlet *spout, ints part) {
         size_t done = restore_sums(part, &ending->last, ending->mapping,
                                    values_part(ending->rest, 0, part.n));
         ending->rest = values_part(ending->rest, done, ending->rest.n - done);
+        spout->destination = (uintptr_t)ending->rest.at;
         if (!(part = part_of(part, done, part.n - done)).n) return;
     }
     if (ending->sums) accumulate(part, ending->last);
@@ -29,6 +30,7 @@ static void finish_part(outlet *spout, ints part) {
     if (ending->letters.n) require(ending->reader, look_up(ending->letters, part.at, out));
     else restore(part, ending->mapping, out);
     ending->rest = values_part(ending->rest, part.n, ending->rest.n - part.n);
+    spout->destination = (uintptr_t)ending->rest.at;
 }
 
 static void read_values(reader *source, const mapping *map, bool wide, values items) {

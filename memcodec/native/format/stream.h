@@ -57,7 +57,19 @@ enum { PART = 2048 };
 typedef struct outlet {
     ints s;
     void (*take)(struct outlet *, ints part);
+    uintptr_t destination; /* where `take` will put the next part, or 0 */
 } outlet;
+
+/* While a code works on these values of a part, the memory that they will end in is fetched. */
+enum { SLICE = 128 };
+
+INLINE void fetch_ahead(const outlet *spout, size_t start) {
+    enum { LINE = 64, WIDEST_ITEM = 8 };
+    if (!spout->destination) return;
+    UNROLLED
+    for (size_t i = 0; i < SLICE * WIDEST_ITEM; i += LINE)
+        PREFETCH(spout->destination + start * WIDEST_ITEM + i);
+}
 
 INLINE ints next_part(const outlet *spout, size_t done) {
     return part_of(spout->s, spout->take ? 0 : done, MIN(PART, spout->s.n - done));

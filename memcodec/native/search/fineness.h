@@ -12,9 +12,11 @@ typedef enum {
 /* The mean of log2(the spacing of floats with this many bits / the step). */
 static float spacing_in_steps(values probes, unsigned bits, double step) {
     float sum = 0;
-    for (size_t i = 0; i < probes.n; i++)
-        sum += log2_of((float)MIN(fabs(get_float(probes, i)) / step, 0x1p100) + 1);
-    return sum / (float)probes.n - (float)bits - 0.5f; /* a mantissa is half an octave over 1 */
+    for (size_t i = 0; i < probes.n; i++) {
+        double octave = bits_double(double_bits(fabs(get_float(probes, i))) >> 52 << 52);
+        sum += log2_of((float)CLAMP(octave / step, 1, 0x1p100)) - (float)bits;
+    }
+    return sum / (float)probes.n;
 }
 
 /* Whether float64 values were widened from float32 ones that lie further apart than the step,

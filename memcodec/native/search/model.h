@@ -21,7 +21,7 @@ static unsigned merge_tokens(uint32_t *counts, unsigned tokens, unsigned kept) {
 /* Sets `kept`, and returns the bits a value and the number of tokens in use with it. */
 static entropy choose_kept(uint16_t *tokens, ints sample, size_t n, unsigned length,
                            token_model *model) {
-    enum { SEEN_BITS = 4 }; /* finer tokens would be seen under 16 times an octave in the sample */
+    enum { SEEN_BITS = 3 }; /* finer tokens would be seen under 8 times an octave in the sample */
     const float RARE_TOKEN_BITS = 0.0004f, RAW_CHARGE = 0.004f; /* reading raw digits takes time */
     unsigned kept = MIN(MAX_KEPT, bit_length(sample.n) - SEEN_BITS);
     while (kept && (tokens_for(length, kept) > MAX_TOKENS || kept >= length)) kept--;
@@ -84,7 +84,7 @@ static classes cut_classes(arena *memory, const uint16_t *tokens, size_t n, unsi
    each new one. */
 static bounds range_of_means(const classes *kinds, int32_t rate) {
     enum { CELLS = 64, RUNS = 2, EVERY = 2 }; /* 512 means are enough, and neighbours are alike */
-    enum { CALM_ONE_IN = 12, WILD_ONE_IN = 15 }; /* the tails, which share the end contexts */
+    enum { CALM_ONE_IN = 20, WILD_ONE_IN = 20 }; /* the tails, which share the end contexts */
     int32_t low = kinds->level[0], span = kinds->level[kinds->cuts.cuts] - low + 1;
     uint8_t heights[16] = {0}; /* of each symbol, in quarters of a cell */
     for (unsigned symbol = 0; symbol < class_count(&kinds->cuts); symbol++)
@@ -171,8 +171,9 @@ static void try_machine(machine_contest *race, unsigned steps, int32_t rate, boo
     if (bits < race->least) race->least = bits, race->best = automaton, race->rate = rate;
 }
 
-/* Small machines first, and larger ones of whichever kind gained. A try gives the number of steps,
-   and the rate: a mean over few steps must move fast to move at all. */
+/* Small machines first, then larger ones of whichever kind gained, then the winner's neighbours. A
+   try gives the number of steps, and the rate: a mean over few steps must move fast to move at all.
+ */
 static void choose_machine(arena *memory, const uint16_t *tokens, size_t sampled, size_t n,
                            entropy plain, token_model *model) {
     enum {
@@ -201,6 +202,14 @@ static void choose_machine(arena *memory, const uint16_t *tokens, size_t sampled
         int32_t rate = race.rate;
         try_machine(&race, 8, rate, true);
         if (!signs) try_machine(&race, 16, rate - 1, false);
+    }
+    if (race.best.contexts == 4 && race.best.by_sign) try_machine(&race, 1, race.rate, true);
+    if (race.best.contexts > 2 && n >= SHORT_STREAM) {
+        int32_t rate = race.rate;
+        signs = race.best.by_sign;
+        try_machine(&race, race.best.contexts >> signs, rate + 2, signs);
+        if (race.rate == rate)
+            try_machine(&race, race.best.contexts >> signs, MAX(rate - 2, 1), signs);
     }
     model->machine = race.best, model->context_saving = alone - race.least;
 }

@@ -38,7 +38,7 @@ static unsigned count_tokens(const uint16_t *tokens, size_t n, uint32_t *counts)
     uint16_t highest = 0;
     for (size_t i = 0; i < n; i++) highest = MAX(highest, tokens[i]);
     unsigned covered = (highest | 1u) + 1;
-    uint32_t tallies[TALLIES][MAX_TOKENS];
+    uint32_t tallies[TALLIES][MAX_TOKENS + 16]; /* addresses 4096 apart would be taken for one */
     for (size_t k = 0; k < TALLIES; k++) memset(tallies[k], 0, 4 * covered);
     FOR_PLACES(n, tokens[i], tallies[turn % TALLIES][place]++);
     for (unsigned t = 0; t < covered; t++)

@@ -179,15 +179,19 @@ static void pour_modelled(reader *source, outlet *spout) {
         ints part = next_part(spout, done);
         uint32_t *entries = part.wide || part.n < ROUND ? spare : part.at;
         decode_round(&decoder, part.n, entries);
-#define DETOKENISE(kind, wide)                                                \
-    detokenise(entries, source->at, position, model.centre, model.kept, kind, \
-               (ints){part.at, part.n, wide})
-        position = stream.wide            ? DETOKENISE(ANY_DIGITS, true)
-                   : kind == NO_DIGITS    ? DETOKENISE(NO_DIGITS, false)
-                   : kind == RARE_DIGITS  ? DETOKENISE(RARE_DIGITS, false)
-                   : kind == SHORT_DIGITS ? DETOKENISE(SHORT_DIGITS, false)
-                                          : DETOKENISE(ANY_DIGITS, false);
+        for (size_t start = 0; start < part.n; start += SLICE) {
+            ints slice = part_of(part, start, MIN(SLICE, part.n - start));
+            fetch_ahead(spout, start);
+#define DETOKENISE(kind, wide)                                                        \
+    detokenise(entries + start, source->at, position, model.centre, model.kept, kind, \
+               (ints){slice.at, slice.n, wide})
+            position = stream.wide            ? DETOKENISE(ANY_DIGITS, true)
+                       : kind == NO_DIGITS    ? DETOKENISE(NO_DIGITS, false)
+                       : kind == RARE_DIGITS  ? DETOKENISE(RARE_DIGITS, false)
+                       : kind == SHORT_DIGITS ? DETOKENISE(SHORT_DIGITS, false)
+                                              : DETOKENISE(ANY_DIGITS, false);
 #undef DETOKENISE
+        }
         require(source, decoder.position <= 8 * size);
         require_bits(source, position);
         hand_over(spout, part);

@@ -1,7 +1,7 @@
 /* The two bit-packed codes: one length for the whole stream, or one for each block. */
 #pragma once
 
-#include "format/stream.h"
+#include "format/stages/difference.h"
 
 enum { GROUP = 8 }; /* fields of one length, which fill that many whole bytes */
 
@@ -107,31 +107,38 @@ INLINE unsigned block_length(ints block, int64_t centre) {
     });
 }
 
-/* The first half of the block code. The caller writes the lengths as a stream, then the rest. */
-static ints begin_blocks(writer *sink, ints stream, int64_t centre) {
-    put_byte(sink, TAG_BLOCKS);
-    put_signed(sink, centre);
-    ints lengths = take_ints(sink->arena, (stream.n + BLOCK - 1) / BLOCK, false);
-    uint32_t *length = lengths.at;
+INLINE void pack_blocks(bit_writer *shared, ints stream, int64_t centre, uint32_t *lengths) {
+    bit_writer packer = *shared;
     size_t whole = stream.n / BLOCK;
     for (size_t block = 0; block < whole; block++)
-        length[block] = block_length(part_of(stream, block * BLOCK, BLOCK), centre);
-    if (stream.n % BLOCK)
-        length[whole] = block_length(part_of(stream, whole * BLOCK, stream.n % BLOCK), centre);
-    return lengths;
+        lengths[block] = block_length(part_of(stream, block * BLOCK, BLOCK), centre);
+    for (size_t block = 0; block < whole; block++)
+        if (lengths[block])
+            pack(&packer, part_of(stream, block * BLOCK, BLOCK), centre, lengths[block], true);
+    ints rest = part_of(stream, whole * BLOCK, stream.n % BLOCK);
+    if (rest.n && (lengths[whole] = block_length(rest, centre)))
+        pack(&packer, rest, centre, lengths[whole], true);
+    *shared = packer;
 }
 
-static void finish_blocks(writer *sink, ints stream, int64_t centre, ints lengths) {
-    bit_writer bits = open_bits(sink, stream.n * word_size(stream));
-    for (size_t block = 0; block < lengths.n; block++) {
-        ints part = part_of(stream, block * BLOCK, MIN(BLOCK, stream.n - block * BLOCK));
-        unsigned length = (unsigned)get(lengths, block);
-        if (!length) continue;
-        if (part.n == BLOCK && !stream.wide)
-            pack(&bits, (ints){part.at, BLOCK, false}, centre, length, true);
-        else pack(&bits, part, centre, length, true);
+/* Of the stream's values or, if `steps`, of its differences, which are made a part at a time. */
+static void write_blocks(writer *sink, ints stream, bool steps, int64_t centre) {
+    size_t n = stream.n - steps;
+    ints lengths = take_ints(sink->arena, (n + BLOCK - 1) / BLOCK, false),
+         room = take_ints(sink->arena, PART, stream.wide);
+    uint8_t *bytes = TAKE(sink->arena, uint8_t, n * word_size(stream));
+    bit_writer packer = {bytes, 0, 0};
+    for (size_t done = 0; done < n; done += PART) {
+        ints part = part_of(steps ? room : stream, steps ? 0 : done, MIN(PART, n - done));
+        if (steps) subtract_lagged(stream, done + 1, 1, part);
+        uint32_t *own = (uint32_t *)lengths.at + done / BLOCK;
+        if (part.wide) pack_blocks(&packer, (ints){part.at, part.n, true}, centre, own);
+        else pack_blocks(&packer, (ints){part.at, part.n, false}, centre, own);
     }
-    close_bits(sink, bits);
+    put_byte(sink, TAG_BLOCKS);
+    put_signed(sink, centre);
+    write_fixed(sink, lengths, bounds_of(lengths));
+    put_bytes(sink, bytes, (size_t)(packer.at - bytes) + (packer.count > 0));
 }
 
 INLINE const uint8_t *unpack_blocks(const uint8_t *bytes, const uint32_t *lengths, int64_t centre,
@@ -157,12 +164,14 @@ static void pour_blocks(reader *source, outlet *spout) {
     skip_bits(source, (size_t)sum * BLOCK - (blocks * BLOCK - n) * lengths[blocks - 1]);
     for (size_t done = 0; done < n; done += PART) {
         ints part = next_part(spout, done);
-        if (part.wide)
-            bytes =
-                unpack_blocks(bytes, lengths + done / BLOCK, centre, (ints){part.at, part.n, true});
-        else
-            bytes = unpack_blocks(bytes, lengths + done / BLOCK, centre,
-                                  (ints){part.at, part.n, false});
+        for (size_t start = 0; start < part.n; start += SLICE) {
+            ints slice = part_of(part, start, MIN(SLICE, part.n - start));
+            const uint32_t *own = lengths + (done + start) / BLOCK;
+            fetch_ahead(spout, start);
+            bytes = slice.wide
+                        ? unpack_blocks(bytes, own, centre, (ints){slice.at, slice.n, true})
+                        : unpack_blocks(bytes, own, centre, (ints){slice.at, slice.n, false});
+        }
         hand_over(spout, part);
     }
 }

@@ -12,10 +12,15 @@ INLINE void subtract_lagged(ints stream, size_t start, size_t lag, ints out) {
     });
 }
 
-static ints write_difference(writer *sink, ints stream, size_t lag) {
+/* The caller goes on to write the differences as a stream. */
+static void put_difference(writer *sink, ints stream, size_t lag) {
     put_byte(sink, TAG_DIFFERENCE);
     put_varint(sink, lag);
     put_signed(sink, get(stream, 0));
+}
+
+static ints write_difference(writer *sink, ints stream, size_t lag) {
+    put_difference(sink, stream, lag);
     ints d = take_ints(sink->arena, stream.n - 1, stream.wide);
     subtract_lagged(stream, 1, 1, part_of(d, 0, lag - 1));
     subtract_lagged(stream, lag, lag, part_of(d, lag - 1, stream.n - lag));

@@ -48,18 +48,20 @@ static void write_lattice(writer *sink, lattice spacing) {
 }
 
 /* The quotients may be narrower than x. */
-static void add_multiples(ints quotients, uint64_t divisor, ints x) {
+static void add_multiples(ints quotients, uint64_t divisor, uint64_t offset, ints x) {
     unsigned shift = count_ones(divisor) == 1 ? trailing_zeros(divisor) : 0;
     FOR_WIDTH(x, {
         const word *restrict q = quotients.at;
         const int32_t *restrict narrow = quotients.at;
         uword *restrict out = x.at;
         if (quotients.wide == x.wide)
-            for (size_t i = 0; i < x.n; i++) out[i] += (uword)q[i] * (uword)divisor;
+            for (size_t i = 0; i < x.n; i++) out[i] += (uword)q[i] * (uword)divisor + (uword)offset;
         else if (shift)
-            for (size_t i = 0; i < x.n; i++) out[i] += (uword)((uint64_t)narrow[i] << shift);
+            for (size_t i = 0; i < x.n; i++)
+                out[i] += (uword)((uint64_t)narrow[i] << shift) + (uword)offset;
         else
-            for (size_t i = 0; i < x.n; i++) out[i] += (uword)narrow[i] * (uword)divisor;
+            for (size_t i = 0; i < x.n; i++)
+                out[i] += (uword)narrow[i] * (uword)divisor + (uword)offset;
     });
 }
 
@@ -75,14 +77,20 @@ static void pour_lattice(reader *source, outlet *spout) {
     source->depth = depth;
     fixed packed = {0};
     if (enter_if(source, TAG_FIXED)) packed = get_fixed(source, stream.n, stream.wide);
-    else remainders = read_new_stream(source, stream.n, stream.wide);
+    else
+        read_stream(source, remainders = spout->take
+                                             ? take_ints(source->arena, stream.n, stream.wide)
+                                             : stream);
     source->depth = depth;
-    packed.origin = (int64_t)((uint64_t)packed.origin + offset);
     for (size_t done = 0; done < stream.n; done += PART) {
         ints part = next_part(spout, done);
-        if (remainders.n) convert(part_of(remainders, done, part.n), (int64_t)offset, part);
-        else unpack_fixed(&packed, done, part);
-        add_multiples(part_of(quotients, done, part.n), divisor, part);
+        if (remainders.n) part = part_of(remainders, done, part.n);
+        for (size_t start = 0; start < part.n; start += SLICE) {
+            ints slice = part_of(part, start, MIN(SLICE, part.n - start));
+            fetch_ahead(spout, start);
+            if (!remainders.n) unpack_fixed(&packed, done + start, slice);
+            add_multiples(part_of(quotients, done + start, slice.n), divisor, offset, slice);
+        }
         hand_over(spout, part);
     }
 }

@@ -67,6 +67,7 @@ INLINE vec64 nearest_multiples(vec64 x, double inverse, double step, double rest
 
 /* Returns whether every value has a multiple. */
 static bool quantise(const double *x, const mapping *map, ints integers) {
+    enum { BYTES_AHEAD = 2048 }; /* the processor's own prefetching stops at each page's end */
     double inverse = 1 / map->step, limit = integers.wide ? LARGEST_MULTIPLE : INT32_MAX;
     double whole = whole_inverse(map), step = map->step, rest = map->rest;
     /* By a whole number, a fused multiply-add rounds in one go. */
@@ -76,6 +77,7 @@ static bool quantise(const double *x, const mapping *map, ints integers) {
     vec64 fit = w_all(UINT64_MAX);
     size_t i = 0;
     for (; FAST_FMA && !integers.wide && i + WIDTH <= integers.n; i += WIDTH) {
+        PREFETCH((uintptr_t)(x + i) + BYTES_AHEAD);
         vec k = narrowed_multiples(ROUNDED(w_load(x + i)));
         v_store((int32_t *)integers.at + i, k);
         least = v_min(least, k);
@@ -153,7 +155,23 @@ INLINE double wide_to_double(int64_t k) {
     return (high - (0x1p84 + 0x1p63 + 0x1p52)) + low;
 }
 
+/* Where fma() is a call, most steps can do without it: a step of one float needs only a product,
+   and one over a short whole number a quotient, for the reason that decimal_mapping gives. */
+static bool restore_unfused(ints integers, const mapping *map, values items) {
+    double step = map->rest ? 1 : map->step, whole = map->rest ? whole_inverse(map) : 1;
+    if (integers.wide || items.type == MEMCODEC_FLOAT16 || !(whole >= 1 && whole < 0x1p40))
+        return false;
+    const int32_t *restrict x = integers.at;
+    if (items.type == MEMCODEC_FLOAT64)
+        for (size_t i = 0; i < integers.n; i++) ((double *)items.at)[i] = x[i] * step / whole;
+    else
+        for (size_t i = 0; i < integers.n; i++)
+            ((float *)items.at)[i] = (float)(x[i] * step / whole);
+    return true;
+}
+
 static void restore_multiples(ints integers, const mapping *map, values items) {
+    if (!FAST_FMA && restore_unfused(integers, map, items)) return;
     double step = map->step, rest = map->rest;
     FOR_WIDTH(integers, {
         const word *restrict x = integers.at;

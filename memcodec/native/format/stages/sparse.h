@@ -14,10 +14,8 @@ static sparse write_sparse(writer *sink, ints stream, int64_t usual) {
                       take_ints(sink->arena, stream.n, stream.wide)};
     uint32_t *places = thinned.gaps.at;
     size_t found = 0, i = 0;
-    for (; !stream.wide && i + WIDTH <= stream.n; i += WIDTH) {
-        vec differ = v_not(v_equal(v_load((int32_t *)stream.at + i), v_all((uint32_t)usual)));
-        found += v_store_picked(places + found, v_add(v_lanes(), v_all((uint32_t)i)), differ);
-    }
+    if (!stream.wide)
+        found = pick_places(stream.at, i = stream.n, UINT32_MAX, (uint32_t)usual, false, places);
     FOR_WIDTH(stream, {
         const word *x = stream.at;
         for (; i < stream.n; i++) places[found] = (uint32_t)i, found += x[i] != (word)usual;

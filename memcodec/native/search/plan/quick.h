@@ -40,19 +40,18 @@ static void write_in_blocks(writer *sink, ints stream, scope allowed) {
     windows places = place_windows(
         stream.n, 1, CLAMP(stream.n / ONE_IN, FEWEST_BLOCKS * BLOCK, MOST_BLOCKS * BLOCK), BLOCK);
     block_price cost = price_blocks(gather(sink->arena, stream, places, 0, 0));
-    if (allowed.may) {
-        block_price of_steps = price_blocks(gather(sink->arena, stream, places, 0, 1));
-        if (least_bits(of_steps) < least_bits(cost))
-            cost = of_steps, stream = write_difference(sink, stream, 1);
-    }
+    block_price of_steps =
+        allowed.may ? price_blocks(gather(sink->arena, stream, places, 0, 1)) : cost;
+    bool steps = least_bits(of_steps) < least_bits(cost);
+    if (steps) cost = of_steps;
     if (allowed.may && cost.thinned_bits <= cost.bits) {
+        if (steps) stream = write_difference(sink, stream, 1);
         sparse thinned = write_sparse(sink, stream, cost.centre);
         write_stream(sink, thinned.gaps, only(0));
         write_stream(sink, thinned.others, only(0));
     } else {
-        ints lengths = begin_blocks(sink, stream, cost.centre);
-        write_fixed(sink, lengths, bounds_of(lengths));
-        finish_blocks(sink, stream, cost.centre, lengths);
+        if (steps) put_difference(sink, stream, 1);
+        write_blocks(sink, stream, steps, cost.centre);
     }
 }
 
