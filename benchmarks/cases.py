@@ -34,12 +34,13 @@ class Cases(NamedTuple):
     columns: list[Case]
     lossless: list[Case]
     precise: list[Case]  # the lossless columns again that use all of their floats' digits
+    computed: list[Case]  # the columns' running means, where those use all their digits
     digits: list[Case]
 
 
 def load(folders: list[Path], most_values: int | None = None) -> Cases:
     """A folder's cases.tsv, if it has `column` and `accuracy`, overrides the accuracies."""
-    cases = Cases([], [], [], [])
+    cases = Cases([], [], [], [], [])
     for folder in folders:
         listed = listed_accuracies(folder / "cases.tsv")
         for name, column in columns(folder):
@@ -50,6 +51,8 @@ def load(folders: list[Path], most_values: int | None = None) -> Cases:
                 cases.columns.extend(Case(name, values, h) for h in accuracies)
                 cases.lossless.append(Case(name, values))
                 cases.precise.extend([Case(name, values)] * has_full_precision(values))
+                if has_full_precision(means := running_means(values)):
+                    cases.computed.append(Case(name, means))
                 cases.digits.append(Case(name, values, digits=DIGITS))
     return cases
 
@@ -81,6 +84,11 @@ def column_accuracies(values: NDArray[Any]) -> list[float]:
     spread = float(np.subtract(*np.percentile(values, [75, 25])))
     coarse = float(f"1e{round(math.log10(spread / 100))}") if spread else own
     return [own, coarse] if coarse > own else [own]
+
+
+def running_means(values: NDArray[Any]) -> NDArray[Any]:
+    weights = np.exp(-np.arange(32) / 8)
+    return np.convolve(values, weights / weights.sum())[: len(values)].astype(values.dtype)
 
 
 def has_full_precision(values: NDArray[Any]) -> bool:

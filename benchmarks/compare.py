@@ -39,6 +39,7 @@ SUITES = {
     "columns": (*LEVELS, "pcodec", "Blosc2 LZ4", "Blosc2 zstd", "Parquet zstd", "SZ3", "zfp"),
     "lossless": ("default", "best", "pcodec"),
     "precise": ("default", "pcodec"),
+    "computed": ("default", "pcodec"),
     "digits": (
         "default",
         "pcodec",
@@ -53,6 +54,7 @@ PAIRS = (  # a suite, a level and its peer
     ("columns", "best", "pcodec"),
     ("lossless", "default", "pcodec"),
     ("precise", "default", "pcodec"),
+    ("computed", "default", "pcodec"),
     *(("digits", "default", peer) for peer in SUITES["digits"][1:]),
 )
 
