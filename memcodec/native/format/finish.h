@@ -5,27 +5,33 @@
 #include "format/stages/mapping.h"
 #include "format/readers.h"
 
+enum { MOST_ORDERS = 3 };
+
 typedef struct {
     outlet outlet;
     reader *reader;
     const mapping *mapping;
-    values rest;    /* the values still to come */
-    values letters; /* if the integers are ranks: their alphabet, restored */
-    bool sums;      /* if they are differences */
-    int64_t last;
+    values rest;               /* the values still to come */
+    values letters;            /* if the integers are ranks: their alphabet, restored */
+    unsigned orders;           /* of differences that the integers are */
+    int64_t last[MOST_ORDERS]; /* the sums so far, from the outermost */
 } finisher;
+
+static void sum_part(ints part, int64_t *last) {
+    accumulate(part, *last);
+    *last = get(part, part.n - 1);
+}
 
 static void finish_part(outlet *spout, ints part) {
     finisher *ending = (finisher *)spout;
-    if (ending->sums && !ending->letters.n) {
-        size_t done = restore_sums(part, &ending->last, ending->mapping,
-                                   values_part(ending->rest, 0, part.n));
-        ending->rest = values_part(ending->rest, done, ending->rest.n - done);
-        spout->destination = (uintptr_t)ending->rest.at;
-        if (!(part = part_of(part, done, part.n - done)).n) return;
-    }
-    if (ending->sums) accumulate(part, ending->last);
-    ending->last = get(part, part.n - 1);
+    for (unsigned order = ending->orders; order-- > 1;) sum_part(part, ending->last + order);
+    size_t done = ending->orders && !ending->letters.n
+                      ? restore_sums(part, ending->last, ending->mapping,
+                                     values_part(ending->rest, 0, part.n))
+                      : 0;
+    ending->rest = values_part(ending->rest, done, ending->rest.n - done);
+    part = part_of(part, done, part.n - done);
+    if (ending->orders && part.n) sum_part(part, ending->last);
     values out = values_part(ending->rest, 0, part.n);
     if (ending->letters.n) require(ending->reader, look_up(ending->letters, part.at, out));
     else restore(part, ending->mapping, out);
@@ -43,11 +49,12 @@ static void read_values(reader *source, const mapping *map, bool wide, values it
         wide = false;
     }
     ints part = take_ints(source->arena, PART, wide);
-    if (source->at[1] == 1 && items.n > 1 && enter_if(source, TAG_DIFFERENCE)) {
+    while (ending.orders < MOST_ORDERS && source->at[1] == 1 && ending.rest.n > 1 &&
+           enter_if(source, TAG_DIFFERENCE)) {
         note(source, get_byte(source), 0);
-        set(part, 0, (uint64_t)get_signed(source));
+        set(part, 0, (uint64_t)(ending.last[ending.orders] = get_signed(source)));
         finish_part(&ending.outlet, part_of(part, 0, 1));
-        ending.sums = true;
+        ending.orders++;
     }
     size_t n = ending.rest.n;
     void (*pour)(reader *, outlet *) = enter_if(source, TAG_MODELLED)  ? pour_modelled

@@ -111,8 +111,11 @@ static float estimate_saving(arena *memory, const matcher *finder) {
         size_t n = MIN(GRAMS, end - start);
         hash_grams(finder, start, n, hashes);
         size_t found = pick_below(hashes, n, 1u << (32 - THINNING), picked);
+        /* A short period has so few hashes that none may be low. Then one place stands for all. */
+        float weight = found ? 1 << THINNING : (float)n;
+        if (!found) picked[found++] = 0;
         for (size_t k = 0; k < MIN(found, MOST_PICKED); k++) {
-            uint32_t *slot = latest + (hashes[picked[k]] >> (32 - THINNING - bits));
+            uint32_t *slot = latest + (hashes[picked[k]] << THINNING >> (32 - bits));
             size_t at = start + picked[k], from = *slot, back = 0;
             *slot = (uint32_t)at;
             size_t length =
@@ -122,12 +125,12 @@ static float estimate_saving(arena *memory, const matcher *finder) {
                    get(finder->stream, from - back - 1) == get(finder->stream, at - back - 1))
                 back++;
             length += back;
-            saving += MAX(literal_bits(finder, at - back, length) - copy_bits(finder), 0) /
+            saving += weight * MAX(literal_bits(finder, at - back, length) - copy_bits(finder), 0) /
                       (float)(length - finder->gram + 1);
         }
     }
     memory->next = mark;
-    return saving * (1 << THINNING) / (float)finder->stream.n;
+    return saving / (float)finder->stream.n;
 }
 
 /* A greedy parse that tries the last offset and the latest place with the same hash. */

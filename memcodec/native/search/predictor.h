@@ -125,7 +125,7 @@ static predictor simple_predictor(const survey *prices) {
 static predictor choose_predictor(arena *memory, ints stream, const survey *prices,
                                   neighbours field, memcodec_level level, bool thrifty) {
     enum { FEWEST_VALUES = 256 };       /* fewer do not settle the weights, or pay for them */
-    const float NOTHING_TO_GAIN = 0.8f; /* bits a value; such a stream is better thinned */
+    const float NOTHING_TO_GAIN = 1.5f; /* bits a value; contexts or thinning do as well */
     const float CHARGE = 0.015f, SLIGHT_CHARGE = 0.002f; /* a field is worth its time */
     const float NEARLY_LEVEL = 1; /* bits; if differences save less, the values revert to a mean */
     predictor simple = simple_predictor(prices);

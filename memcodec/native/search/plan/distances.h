@@ -16,16 +16,15 @@ static void write_thinned(writer *sink, ints stream, int64_t usual, unsigned may
     write_stream(sink, thinned.others, only(may));
 }
 
-/* Writes the stream as copies if they promise enough, and returns the share that they promised;
- * else 0. */
-static float try_repeats(writer *sink, ints stream, price cost, scope allowed) {
+/* Writes the stream as copies if they promise enough, and returns whether it did. */
+static bool try_repeats(writer *sink, ints stream, price cost, scope allowed) {
     const float WORTH_TRYING = 0.03f; /* a share of the size; finding copies is slow */
     /* Among cheap values many runs recur by chance: a saving of under so many bits a value must be
      * this share. */
     const float SLIGHT_BITS = 0.12f, BEYOND_CHANCE = 0.15f;
     matcher finder = new_matcher(stream, cost);
     float saving = estimate_saving(sink->arena, &finder) / cost.bits;
-    if (!(saving > (saving * cost.bits < SLIGHT_BITS ? BEYOND_CHANCE : WORTH_TRYING))) return 0;
+    if (!(saving > (saving * cost.bits < SLIGHT_BITS ? BEYOND_CHANCE : WORTH_TRYING))) return false;
     uint8_t *mark = sink->arena->next;
     copies found = find_copies(sink->arena, &finder);
     ints literals = write_repeats(sink, stream, found);
@@ -34,18 +33,17 @@ static float try_repeats(writer *sink, ints stream, price cost, scope allowed) {
     write_stream(sink, found.offsets, only(MAY_PREDICT | MAY_THIN | MAY_RANK));
     write_stream(sink, literals, only(allowed.may & MAY_THIN));
     sink->arena->next = mark;
-    return saving;
+    return true;
 }
 
 static void write_dense(writer *sink, ints stream, bounds range, price cost, scope allowed) {
-    /* Contexts never rival copies that were expected to save this much, and left only that. */
-    const float SURE_SAVING = 0.3f, SURE_SIZE = 0.6f;
+    const float SURE_SIZE = 0.96f; /* of the model's price, which is good to a few percent */
     spot first = here(sink);
     token_model model = choose_token_model(sink->arena, stream, range);
     float bits = MIN(cost.bits, model.bits - model.context_saving);
     /* Where contexts take off over half, there is a pattern that copies may hold in less. */
     cost.bits = MAX(bits, MIN(cost.bits, model.bits) / 2);
-    if (may_repeat(stream, allowed) && try_repeats(sink, stream, cost, allowed) > SURE_SAVING &&
+    if (may_repeat(stream, allowed) && try_repeats(sink, stream, cost, allowed) &&
         bits_since(sink, first) < SURE_SIZE * bits * (float)stream.n)
         return;
     spot second = here(sink);

@@ -29,8 +29,9 @@ static bool try_keys(writer *sink, ints stream, bounds range, const survey *pric
     return true;
 }
 
-/* As ranks or as it is; or not at all, if the sample favours a lattice priced at `divided`. */
-static void try_without_lattice(writer *sink, ints stream, bounds range, ints sample,
+/* As ranks or as it is; or not at all, if the sample favours a lattice priced at `divided`. Returns
+ * whether it took so few letters that no lattice can do better. */
+static bool try_without_lattice(writer *sink, ints stream, bounds range, ints sample,
                                 const survey *prices, float divided, scope allowed) {
     enum { SMALL_BYTES = 400 }; /* in a shorter stream the alphabet may cost what ranks save */
     arena *memory = sink->arena;
@@ -42,14 +43,16 @@ static void try_without_lattice(writer *sink, ints stream, bounds range, ints sa
     if (divided < prices->bits && prices->order && allowed.may & MAY_RANK)
         undivided -= popular_saving(memory, sample_differences(memory, sample, prices->order),
                                     prices->by_order[prices->order].centre);
-    bool ranked =
-        allowed.may & MAY_RANK && try_ranks(sink, stream, range, sample, prices,
-                                            MIN((undivided + prices->bits) / 2, divided), allowed);
+    size_t letters = !(allowed.may & MAY_RANK)
+                         ? 0
+                         : try_ranks(sink, stream, range, sample, prices,
+                                     MIN((undivided + prices->bits) / 2, divided), allowed);
     memory->next = mark;
     spot second = here(sink);
-    if (ranked ? second.at - first.at < SMALL_BYTES : undivided <= divided)
+    if (letters ? second.at - first.at < SMALL_BYTES : undivided <= divided)
         write_undivided(sink, stream, range, sample, prices, allowed);
     keep_shorter(sink, first, second);
+    return letters && letters <= OWN_TOKENS;
 }
 
 static void write_searched(writer *sink, ints stream, bounds range, scope allowed) {
@@ -63,7 +66,8 @@ static void write_searched(writer *sink, ints stream, bounds range, scope allowe
     if (!(divides && divided.perfect)) {
         if (allowed.may & MAY_KEY && try_keys(sink, stream, range, &prices, allowed)) return;
         if (!divides) allowed = without(allowed, MAY_KEY);
-        try_without_lattice(sink, stream, range, sample, &prices, divided.bits, allowed);
+        if (try_without_lattice(sink, stream, range, sample, &prices, divided.bits, allowed))
+            return;
     }
     spot second = here(sink);
     bool beaten = second.at > first.at &&

@@ -62,41 +62,43 @@ static float bits_a_letter(arena *memory, ints letters, bounds range) {
     return survey_of(memory, take_sample(memory, letters, NULL), letters.n, 1).bits;
 }
 
-/* Writes the stream as ranks and returns true, if that promises under `to_beat` bits a value. */
-static bool try_ranks(writer *sink, ints stream, bounds range, ints sample, const survey *prices,
-                      float to_beat, scope allowed) {
+enum { OWN_TOKENS = 32 }; /* so few letters have a token each, in any order */
+
+/* Writes the stream as ranks if that promises under `to_beat` bits a value. Returns the number of
+ * letters, or 0. */
+static size_t try_ranks(writer *sink, ints stream, bounds range, ints sample, const survey *prices,
+                        float to_beat, scope allowed) {
     const float CHARGE = 0.98f, HEADER_BITS = 100; /* for their time, and for a second stream */
     enum { NARROWEST_SPAN = 8 };                   /* within it, gaps cost next to nothing */
-    enum { OWN_TOKENS = 32 };              /* so few letters have a token each, in any order */
     const float REORDERED_BITS = 2.5f;     /* what a letter adds once the letters no longer rise */
     const float REORDERING_CHARGE = 0.97f; /* as it gives up the predictors that a sample misses */
     arena *memory = sink->arena;
     float n = (float)stream.n;
     to_beat = to_beat * CHARGE - HEADER_BITS / n;
     bool popular = has_popular_values(memory, sample, prices, to_beat);
-    if (!popular && (!(allowed.may & MAY_PREDICT) || span_of(range) < NARROWEST_SPAN)) return false;
+    if (!popular && (!(allowed.may & MAY_PREDICT) || span_of(range) < NARROWEST_SPAN)) return 0;
     alphabet known;
-    if (!find_alphabet(memory, stream, range, prices->bits, popular, &known)) return false;
+    if (!find_alphabet(memory, stream, range, prices->bits, popular, &known)) return 0;
     unsigned highest = MIN(highest_order(allowed), MAX(prices->order, 1));
     float ranked = survey_of(memory, ranks_in(memory, &known, sample), stream.n, highest).bits;
     float letters_a_value = (float)known.letters.n / n; /* each takes a bit at the least */
-    if (!popular && ranked + letters_a_value >= to_beat) return false;
+    if (!popular && ranked + letters_a_value >= to_beat) return 0;
     spell_letters(memory, &known);
     float stored = bits_a_letter(memory, known.letters, range) * letters_a_value;
     bool may_reorder = popular && known.letters.n > OWN_TOKENS;
-    if (!may_reorder && ranked + stored >= to_beat) return false;
+    if (!may_reorder && ranked + stored >= to_beat) return 0;
 
     ints letters = known.letters, ranks = all_ranks(memory, &known, stream, range);
     if (may_reorder) {
         uint32_t *counts = count_ranks(memory, letters.n, ranks);
         entropy e = entropy_of(counts, letters.n);
         float reordered = (e.bits - e.luck + REORDERED_BITS * (float)letters.n) / n;
-        if (MIN(reordered, ranked) + stored >= to_beat) return false;
+        if (MIN(reordered, ranked) + stored >= to_beat) return 0;
         if (reordered < ranked * REORDERING_CHARGE)
             letters = order_by_frequency(memory, letters, counts, ranks);
     }
     write_ranks(sink, letters.n);
     write_stream(sink, letters, only(MAY_SIDE | MAY_SPLIT));
     write_stream(sink, ranks, without(allowed, MAY_RANK | MAY_LATTICE | MAY_DIVIDE_AGAIN));
-    return true;
+    return letters.n;
 }
