@@ -8,7 +8,7 @@ BIN := .venv/bin
 INSTALL = -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo library test test-slow lint bench bench-scaling bench-tables bench-zarr paper dist
-.PHONY: bench-centres bench-fields bench-growth bench-netcdf bench-queries
+.PHONY: bench-centres bench-commands bench-fields bench-growth bench-netcdf bench-queries
 .PHONY: check-installs check-compilers check-oldest fuzz fuzz-short test-sanitized clean
 
 demo: .venv/has-package
@@ -53,8 +53,11 @@ bench-queries: .venv/has-test
 bench-scaling: .venv/has-package
 	$(BIN)/python benchmarks/scaling.py $(OPTIONS)
 
-bench-tables: .venv/has-package
-	$(BIN)/python benchmarks/tables.py $(OPTIONS)
+bench-tables: .venv-bench/has-peers
+	.venv-bench/bin/python benchmarks/tables.py $(DATA) $(OPTIONS)
+
+bench-commands: .venv/has-package
+	$(BIN)/python benchmarks/commands.py $(OPTIONS)
 
 bench-zarr: .venv/has-test
 	$(BIN)/python benchmarks/zarr_dask.py $(OPTIONS)
@@ -135,6 +138,7 @@ fuzz: $(FUZZ)/fuzzer $(FUZZ)/has-seeds
 	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/encode
 	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/files
 	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/filter
+	$(RUN_FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ)/seeds/tables
 	PYTHONPATH=tests $(BIN)/python tests/fuzz/mutate.py --seconds $(FUZZ_SECONDS)
 
 fuzz-short: $(FUZZ)/fuzzer $(FUZZ)/has-seeds
@@ -142,6 +146,7 @@ fuzz-short: $(FUZZ)/fuzzer $(FUZZ)/has-seeds
 	$(RUN_FUZZER) -seed=1 -runs=1000 $(FUZZ)/seeds/encode
 	$(RUN_FUZZER) -seed=1 -runs=10000 $(FUZZ)/seeds/files
 	$(RUN_FUZZER) -seed=1 -runs=5000 $(FUZZ)/seeds/filter
+	$(RUN_FUZZER) -seed=1 -runs=2000 $(FUZZ)/seeds/tables
 
 # The tests import a copy of the package, whose C has the sanitizers in it.
 test-sanitized: .venv/has-test $(SANITIZED)
@@ -154,6 +159,7 @@ test-sanitized: .venv/has-test $(SANITIZED)
 	PYTHONPATH=$(FUZZ) PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD=$$(clang -print-file-name=libclang_rt.asan-$$(uname -m).so) \
 		$(BIN)/pytest -q --capture=sys tests/codec tests/durability/test_golden.py tests/fuzz \
+		tests/tables/test_relations.py tests/tables/test_forged.py \
 		tests/hdf5/test_filter.py -m "not slow and not other_process"
 
 $(FUZZ)/objects/%.o: $(NATIVE)/%.c $(HEADERS)

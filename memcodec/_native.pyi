@@ -15,6 +15,9 @@ _Shape = tuple[int, ...]
 # A value for each row, and which rows are not null. Any more is ignored.
 _Column = tuple[Array, Array | None] | tuple[Array, Array | None, object]
 _Ranks = tuple[Array, int]  # and the number of letters
+_Member = tuple[_Column, _Ranks | None, int, int, bool]  # as mc_member
+# Its number, its column, its keys, its terms, the constant, the unit, and whether by letters.
+_Way = tuple[int, int, list[int], list[tuple[int, int, float]], float, float, bool]
 
 KERNELS: str  # the build in use: "AVX2", "NEON" or "plain"
 LEVELS: tuple[str, ...]
@@ -32,7 +35,10 @@ INDEX_END: int
 MAX_COLUMNS: int
 MAX_VALUES: int
 CHUNK_VALUES: int
+MAX_KEYS: int
 MAX_TERMS: int
+MAX_NEEDED: int
+FEWEST_ROWS: int
 MOST_COLUMNS: int
 TEXT_SLACK: int
 
@@ -47,7 +53,7 @@ def read_header(whole: _Bytes, /) -> tuple[int, bool, int, bytes, int, int]: ...
 def write_group(
     seed: int, start: int, rows: int, payloads: tuple[_Bytes, ...], /
 ) -> tuple[bytes, bytes]: ...  # the frames, and their entry in the index
-def peek_frame(start: _Bytes, /) -> tuple[int, int, int]: ...  # its column, rows and size
+def peek_frame(start: _Bytes, /) -> tuple[int, int, int, int]: ...  # column, rows, size, payload
 def read_frame(
     whole: _Bytes, seed: int, /
 ) -> tuple[int, int, int, int, int, int]: ...  # column, start, rows, checksum, the payload's span
@@ -99,6 +105,7 @@ def split_cells(
     text: bytes, separator: str, quotes: bool, offsets: Array, firsts: Array, /
 ) -> int: ...
 def mark_used(indices: Array, marks: Array, /) -> None: ...
+def is_ascii(text: _Bytes, /) -> bool: ...
 def add_up(lengths: Array, size: int, offsets: Array, /) -> bool: ...
 def spell(
     starts: Array, entries: _Bytes, indices: _Column, offsets: Array = ..., text: Array = ..., /
@@ -109,13 +116,9 @@ def sort_rows(key: _Ranks, rows: Array | None, out: Array, /) -> None: ...
 def centres(
     terms: tuple[tuple[_Column, int, float], ...], constant: float, unit: float, out: Array, /
 ) -> None: ...
-def coarsen(column: _Column, out: Array, /) -> None: ...
-def spacing(column: _Column, /) -> float: ...
-def price_orders(columns: tuple[_Ranks, ...], worth: Array, rows: int, effort: int, /) -> bytes: ...
-def survey(columns: tuple[_Column, ...], samples: int, /) -> object: ...
-def fit(
-    survey: object, target: _Column, allowed: int, least: float, /
-) -> tuple[float, float, list[tuple[int, int, float]], float, float]: ...  # as mc_fitted
+def open_search(members: tuple[_Member, ...], thorough: bool, /) -> object: ...
+def choose(search: object, final: bool, /) -> list[_Way]: ...
+def correct(search: object, way: int, saving: float, /) -> None: ...
 
 # python/arrays.c
 def write_description(

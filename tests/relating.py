@@ -3,10 +3,10 @@
 from unittest import mock
 
 import memcodec
+from memcodec._store.tables import search
+from memcodec._store.tables.candidate import Candidate
 from memcodec._store.tables.references import Guides
 from memcodec._store.tables.relation import Relation, Term
-from memcodec._store.tables.search import groups
-from memcodec._store.tables.search.column import Column
 
 
 def way(keys=(), terms=(), constant=0.0, unit=0.0, letters=False):
@@ -18,8 +18,8 @@ def forced(table, ways, **options):
     """`ways` has one for each column that is to be related."""
     number = table.column_names.index
 
-    def search(alone, *_):
-        columns = {n: Column(n, coded) for n, coded in alone.items()}
+    def relate(alone, *_):
+        columns = {n: Candidate(coded) for n, coded in alone.items()}
         flats, guides, payloads = {n: c.flat for n, c in columns.items()}, Guides(), {}
         for name, (keys, terms, constant, unit, letters) in ways.items():
             terms = tuple(Term(number(of), any(lag), float(by)) for of, by, *lag in terms)
@@ -28,5 +28,5 @@ def forced(table, ways, **options):
             payloads[number(name)] = relation.to_bytes() + rest
         return payloads
 
-    with mock.patch.object(groups, "_search", search):
+    with mock.patch.object(search, "_search", relate):
         return memcodec.encode_table(table, **options)

@@ -13,6 +13,8 @@ MAX_COLUMNS = _native.MAX_COLUMNS
 
 
 def check_whole(name: str, given: Any, least: int) -> int:
+    if type(given) is int and given >= least:  # the test of a protocol is slow
+        return given
     with suppress(TypeError):
         if (whole := operator.index(given)) >= least:
             return whole

@@ -44,7 +44,10 @@ class Cursor:
         return CorruptError(f"{self.place} is damaged: {cause}")
 
     def byte(self) -> int:
-        byte = self.peek()
+        try:
+            byte = self.data[self.at]
+        except IndexError:
+            raise self.damaged("it ends too soon") from None
         self.at += 1
         return byte
 
@@ -61,6 +64,9 @@ class Cursor:
         return found
 
     def varint(self) -> int:
+        if self.at < len(self.data) and (number := self.data[self.at]) < 0x80:
+            self.at += 1
+            return number
         number = shift = 0
         for byte in self.data[self.at : self.at + 10]:
             number |= (byte & 0x7F) << shift
@@ -87,7 +93,8 @@ class Cursor:
         return self.take(self.varint())
 
     def rest(self) -> Bytes:
-        return self.take(len(self.data) - self.at)
+        rest, self.at = self.data[self.at :], len(self.data)
+        return rest
 
     def finish(self) -> None:
         if self.at != len(self.data):

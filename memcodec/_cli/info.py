@@ -14,6 +14,7 @@ from memcodec._jobs import paths
 from memcodec._jobs.coded import Column
 from memcodec._jobs.datasets.inspect import Listing
 from memcodec._jobs.inspect import Inspection, inspect_each, inspect_file
+from memcodec._store.tables.inspect import Related
 
 _LINES_SHOWN = 20
 
@@ -71,6 +72,8 @@ def _print(path: str, found: Inspection | Listing) -> None:
     )
     heading = ["column", "type", "accuracy", "bytes", "bits/value"]
     print_table([heading, *map(_row, found.columns)], "<<<>>")
+    for relations in filter(None, found.relations):
+        click.echo(printable(_relation(relations, found.groups)))
     for line in found.set_aside[:_LINES_SHOWN]:
         place = f"line {line['line']}" + (f" of {line['file']}" if "file" in line else "")
         click.echo(printable(f"set aside, {place} ({line['kind']}): {shorten(line['text'])}"))
@@ -99,6 +102,15 @@ def _print_variables(path: str, found: Listing) -> None:
     if found.faults is not None:
         rescue = "DAMAGED: `memcodec decode --columns` recovers the other variables"
         click.echo(rescue if found.damaged else "OK: every variable can be read")
+
+
+def _relation(relations: list[Related], chunks: int) -> str:
+    """The one that most of a column's chunks have."""
+    first, *others = relations
+    if first.chunks == chunks:
+        return first.words
+    more = f"; {sum(other.chunks for other in others):,} in other ways" if others else ""
+    return f"{first.words} ({first.chunks:,} of {chunks:,} chunks{more})"
 
 
 def _row(column: Column) -> list[str]:

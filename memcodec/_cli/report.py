@@ -12,6 +12,7 @@ from memcodec._promise import check_options
 from memcodec._report import survey
 from memcodec._report.columns import numeric_columns
 from memcodec._report.pictures import check_picture
+from memcodec._report.relations import find_relations, in_memory
 from memcodec._report.variables import netcdf_columns
 
 
@@ -51,13 +52,15 @@ def report(
         check_output(plot, source, force)
     with Terminal() as terminal:
         if is_netcdf(source):
-            found = list(netcdf_columns(source, options, columns, terminal))
+            found, related = list(netcdf_columns(source, options, columns, terminal)), []
         else:
-            with open_input(source, dialect, columns, terminal) as data:
+            with open_input(source, dialect, columns, terminal) as opened:
+                data = in_memory(opened)
                 found = list(numeric_columns(data, options, columns is not None, terminal))
+            related = find_relations(data, options, terminal)
         results = survey.survey(found, source, wanted, terminal)
         if plot is not None:
             terminal.progress("Drawing", None)
             with open_output(plot) as file:
                 survey.save_picture(results, file, kind)
-    click.echo(survey.as_json(results) if as_json else survey.as_text(results))
+    click.echo((survey.as_json if as_json else survey.as_text)(results, related))

@@ -51,7 +51,9 @@ class FileReader:
         """The one group of a file with no index."""
         offset, rows, places = self.header.size, 0, []
         for _ in range(self.header.columns):
-            _, rows, size = _native.peek_frame(self.source.read_up_to(offset, _native.FRAME_START))
+            _, rows, size, _ = _native.peek_frame(
+                self.source.read_up_to(offset, _native.FRAME_START)
+            )
             places.append(Place(offset, size, None))
             offset += size
         return [Group(0, rows, places)], offset, self.source.size
@@ -70,6 +72,13 @@ class FileReader:
     def payload(self, number: int, column: int) -> Bytes:
         """Raises CorruptError unless the chunk is intact and in its place."""
         return self.payloads(number).checked(column)
+
+    def opening(self, number: int, column: int, size: int) -> Bytes:
+        """At least the first `size` bytes of a payload, if it has them. They are not checked."""
+        if (place := self.groups[number].places[column]) is None:
+            return b""
+        start = self.source.read(place.offset, min(place.size, _native.FRAME_START + size))
+        return start[_native.peek_frame(start)[-1] :]
 
     def decode(self, number: int, column: int, decoder: Callable[[Bytes], T], name: str = "") -> T:
         return self.payloads(number).decode(column, decoder, name)

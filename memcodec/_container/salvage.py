@@ -67,7 +67,7 @@ class SalvagingReader(FileReader):
 
     def _frame_at(self, offset: int) -> tuple[int, int, int, Place] | None:
         with suppress(CorruptError, LimitError):
-            column, _, size = _native.peek_frame(
+            column, _, size, _ = _native.peek_frame(
                 self.source.read_up_to(offset, _native.FRAME_START)
             )
             if column < self.header.columns:

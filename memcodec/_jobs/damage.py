@@ -1,6 +1,7 @@
 """Finds a file's damaged chunks."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import groupby
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ class Damage(NamedTuple):
     chunks: list[tuple[int, int]]  # the group and the column of each that is lost
     fault: str | None  # what is wrong with the file as a whole
     lost_end: bool
+    lost_with: dict[tuple[int, int], list[int]]  # for an intact chunk: its lost references
 
     @property
     def found(self) -> bool:
@@ -42,9 +44,8 @@ class Damage(NamedTuple):
             yield self.fault
         for number, chunks in groupby(self.chunks, key=lambda chunk: chunk[0]):
             columns = [column for _, column in chunks]
-            if isinstance(reader, TableReader) and len(columns) < len(reader.schema):
-                names = (reader.schema[column].name or f"number {column + 1}" for column in columns)
-                yield from (f"{file.place(number, name)} is damaged or missing" for name in names)
+            if isinstance(reader, TableReader) and not self._is_all_damaged(number, columns):
+                yield from (self._line(reader, number, column) for column in columns)
             else:
                 yield f"{file.place(number)} is damaged or missing{self._where(self.span(number))}"
         if isinstance(reader, ArrayReader) and (end := array_chunks.lost_end(reader)):
@@ -52,6 +53,17 @@ class Damage(NamedTuple):
         elif self.lost_end and (isinstance(reader, TableReader) or reader.description.grown):
             unit = "rows" if isinstance(reader, TableReader) else "values"
             yield f"any {unit} from {file.rows} on are lost with the file's end"
+
+    def _is_all_damaged(self, number: int, columns: list[int]) -> bool:
+        damaged = [column for column in columns if (number, column) not in self.lost_with]
+        return len(damaged) == self.reader.file.header.columns
+
+    def _line(self, reader: TableReader, number: int, column: int) -> str:
+        place = reader.file.place(number, reader.name_of(column))
+        if not (references := self.lost_with.get((number, column))):
+            return f"{place} is damaged or missing"
+        names = " and ".join(repr(reader.name_of(other)) for other in references)
+        return f"{place} is lost with {names}, from which it is coded"
 
 
 def find_damage(source: Source, threads: int, listener: Listener) -> Damage:
@@ -61,14 +73,28 @@ def find_damage(source: Source, threads: int, listener: Listener) -> Damage:
         reader = reader_of(source, threads)
         chunks = _lost_chunks(reader, threads, listener)
         if not chunks:
-            return Damage(reader, [], None, False)
+            return Damage(reader, [], None, False, {})
     except CorruptError as error:
         fault = str(error).partition("; `")[0]
     reader = reader_of(source, threads, salvage=True)
     chunks = _lost_chunks(reader, threads, listener)
     if not chunks and not fault:
         fault = "chunks are out of their places"
-    return Damage(reader, chunks, fault, getattr(reader.file, "lost_end", False))
+    lost_end = getattr(reader.file, "lost_end", False)
+    return Damage(reader, chunks, fault, lost_end, _lost_with(reader, chunks))
+
+
+def _lost_with(
+    reader: AnyReader, chunks: list[tuple[int, int]]
+) -> dict[tuple[int, int], list[int]]:
+    if not isinstance(reader, TableReader):
+        return {}
+    lost, found = set(chunks), {}
+    for number, column in chunks:
+        with suppress(CorruptError):
+            if others := [n for n in reader.references(number, column) if (number, n) in lost]:
+                found[number, column] = others
+    return found
 
 
 def _lost_chunks(reader: AnyReader, threads: int, listener: Listener) -> list[tuple[int, int]]:

@@ -18,6 +18,7 @@ from memcodec._jobs.datasets.inspect import Listing, inspect_netcdf
 from memcodec._jobs.encoded import AnyReader, open_encoded, reader_of
 from memcodec._jobs.paths import files_in, may_be_encoded
 from memcodec._store.arrays import ArrayReader
+from memcodec._store.tables.inspect import Related, column_bytes, relations_of
 
 
 class Line(TypedDict):
@@ -37,6 +38,8 @@ class Inspection(NamedTuple):
     size: int
     chunks: int
     columns: list[Column]  # an array has one
+    relations: list[list[Related]]  # for each column of a table
+    groups: int  # that have rows
     set_aside: list[Line]
     damage: Damage | None  # if it was looked for
 
@@ -57,7 +60,11 @@ class Inspection(NamedTuple):
             "chunks": self.chunks,
         }
         if self.is_table:
-            columns = [{"name": c.name, "type": c.kind, **c.cost()} for c in self.columns]
+            columns = [
+                {"name": c.name, "type": c.kind, **c.cost()}
+                | {"relations": [related._asdict() for related in relations]}
+                for c, relations in zip(self.columns, self.relations, strict=True)
+            ]
             facts |= {"rows": self.shape[0], "columns": columns, "set_aside": self.set_aside}
         else:
             facts |= {"dtype": self.columns[0].kind, "shape": self.shape, "masked": self.masked}
@@ -66,12 +73,15 @@ class Inspection(NamedTuple):
 
 
 def inspect_file(path: str, check: bool, threads: int, listener: Listener) -> Inspection | Listing:
-    """Without `check`, only the header and the index are read."""
+    """Without `check`, only the header, the index and the first bytes of each chunk are read."""
     if is_netcdf(path):
         return inspect_netcdf(path, check, listener)
     with open_encoded(path) as encoded:
         damage = find_damage(encoded, threads, listener) if check else None
         reader = damage.reader if damage else reader_of(encoded, threads)
+        relations = []
+        if not isinstance(reader, ArrayReader):
+            relations = [relations_of(reader, column) for column in range(reader.shape[1])]
     file, is_array = reader.file, isinstance(reader, ArrayReader)
     return Inspection(
         reader.shape,
@@ -81,6 +91,8 @@ def inspect_file(path: str, check: bool, threads: int, listener: Listener) -> In
         file.source.size,
         len(file.groups) * file.header.columns,
         _columns(reader),
+        relations,
+        sum(group.rows > 0 for group in file.groups),
         [] if is_array else lines_set_aside(reader.schema),
         damage,
     )
@@ -110,7 +122,7 @@ def _columns(reader: AnyReader) -> list[Column]:
         return [Column("value", str(reader.dtype), promise, file.source.size, reader.size)]
     columns = []
     for n, field in enumerate(reader.schema):
-        size = sum(place.size for group in file.groups if (place := group.places[n]))
+        size = column_bytes(reader, n)
         promise = reader.description.promises[n]
         columns.append(Column(field.name, type_name(field.type), promise, size, file.rows))
     return columns
@@ -140,6 +152,7 @@ def lines_set_aside(schema: pa.Schema) -> list[Line]:
 def _findings(damage: Damage) -> dict[str, object]:
     chunks = [
         {"chunk": n, "column": column, "start": damage.span(n).start, "stop": damage.span(n).stop}
+        | {"lost_with": damage.lost_with.get((n, column), [])}
         for n, column in damage.chunks
     ]
     return {"intact": not damage.found, "damaged": chunks, "faults": list(damage.lines())}

@@ -10,6 +10,7 @@ from memcodec._report.columns import Column
 from memcodec._report.figures import SweepRow
 from memcodec._report.measurement import measure_at
 from memcodec._report.pictures import MOST_COLUMNS
+from memcodec._report.relations import Found, in_words
 from memcodec._report.result import Report
 from memcodec._report.sweep import sweep
 
@@ -53,20 +54,22 @@ def save_picture(results: list[Measured], file: BinaryIO, kind: str) -> None:
     plot.save([(column.name, report._drawn, report) for column, report, _ in results], file, kind)
 
 
-def as_json(results: list[Measured]) -> str:
+def as_json(results: list[Measured], related: list[Found]) -> str:
     columns = [
         {"name": column.name, **figures.to_dict()}
         | ({"sweep": [row._asdict() for row in rows]} if rows else {})
         for column, figures, rows in results
     ]
-    return json.dumps({"columns": columns}, indent=2, allow_nan=False)
+    relations = [found._asdict() for found in related]
+    return json.dumps({"columns": columns, "relations": relations}, indent=2, allow_nan=False)
 
 
-def as_text(results: list[Measured]) -> str:
+def as_text(results: list[Measured], related: list[Found]) -> str:
     if len(results) == 1:
         blocks = wording.in_full(results[0].report, results[0].column.name)
     else:
         blocks = wording.in_brief([(column.name, figures) for column, figures, _ in results])
+    blocks += in_words(related)
     for column, figures, rows in results:
         if rows:
             blocks += wording.of_sweep(rows, figures, column.name)

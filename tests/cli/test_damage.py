@@ -4,7 +4,10 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pytest
+from forge import GOLDEN
+from relating import forced, way
 
 import memcodec
 from memcodec._container import FileReader, Source
@@ -80,3 +83,57 @@ def test_every_truncation_is_reported_as_damage(run, kind):
         Path("t.memc").write_bytes(data[:size])
         run("info t.memc --check", status=1)
         assert rows(run("decode t.memc --salvage", status=1)) in ([], ["1", "2"])
+
+
+@pytest.fixture
+def rides(monkeypatch):
+    """Two groups, in which total is coded from bus and rail, and double from total."""
+    monkeypatch.setattr(groups, "CHUNK_VALUES", 300)
+    bus, rail, noise = np.random.default_rng(0).integers(10**4, size=(3, 600))
+    columns = {
+        "bus": bus,
+        "rail": rail,
+        "total": bus + rail,
+        "double": 2 * (bus + rail),
+        "x": noise,
+    }
+    ways = {"total": way(terms=[("bus", 1), ("rail", 1)]), "double": way(terms=[("total", 2)])}
+    return forced(pa.table(columns), ways)
+
+
+def test_the_columns_that_are_lost_with_a_damaged_one_are_named(run, rides):
+    Path("t.memc").write_bytes(flipped(rides, places(rides)[1][1]))
+    refusal = run("decode t.memc --columns total", status=1).stderr
+    assert "column 'total' (rows 300:600): it is coded from column 'rail'" in refusal
+    assert len(rows(run("decode t.memc --columns bus,x"))) == 600
+    saved = run("decode t.memc --salvage", status=1)
+    for said in (run("info t.memc --check", status=1).stdout, saved.stderr):
+        assert "column 'rail' (rows 300:600) is damaged or missing" in said
+        assert "column 'total' (rows 300:600) is lost with 'rail'" in said
+        assert "column 'double' (rows 300:600) is lost with 'total'" in said
+    assert "rows 300:600 of 'rail', 'total', 'double' are missing" in saved.stderr
+    whole = [list(map(str, row.values())) for row in memcodec.decode_table(rides).to_pylist()]
+    expected = whole[:300] + [[row[0], "", "", "", row[4]] for row in whole[300:]]
+    assert [row.split(",") for row in rows(saved)] == expected
+    found = json.loads(run("info t.memc --check --json", status=1).stdout)["damaged"]
+    assert [(c["column"], c["lost_with"]) for c in found] == [(1, []), (2, [1]), (3, [2])]
+
+
+def test_damage_to_a_column_that_the_table_has_dropped_is_named(run):
+    data = (GOLDEN / "tables/related-revised.memc").read_bytes()
+    Path("t.memc").write_bytes(flipped(data, places(data)[0][2]))
+    said = run("info t.memc --check", status=1).stdout
+    assert "column 'dropped' (rows 0:64) is damaged or missing" in said
+    assert "column 'c' (rows 0:64) is lost with 'dropped'" in said
+
+
+def test_a_chunk_whose_type_is_lost_with_the_files_end_is_not_read_as_another(run, monkeypatch):
+    monkeypatch.setattr(groups, "CHUNK_VALUES", 3)
+    with memcodec.create("t.memc") as writer:
+        for cells in (pa.nulls(6, pa.int64()), np.random.default_rng(0).normal(size=3) * 1e200):
+            writer.write({"a": cells, "n": [1] * len(cells)})
+    data = Path("t.memc").read_bytes()
+    Path("t.memc").write_bytes(data[: places(data)[-1][0].offset])
+    saved = run("decode t.memc --salvage", status=1)
+    assert rows(saved) == [",1"] * 9
+    assert "rows 6:9 of 'a' are missing" in saved.stderr

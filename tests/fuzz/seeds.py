@@ -71,9 +71,22 @@ def filtered():
         yield number, b"H" + bytes([len(words) // 4, number]) + words + chunk
 
 
+def tables():
+    """Settings, and then small steps or a golden chunk, with its type and its length."""
+    rng = random.Random(0)
+    for chunk in itertools.chain(chunks(), [None] * 100):
+        settings = bytearray(rng.randbytes(100))
+        material = bytes(round(rng.gauss(0, 9)) & 255 for _ in range(rng.choice([9, 300, 2000])))
+        if chunk:
+            rows = int.from_bytes(chunk[3:5], "little") - 1
+            settings[:3] = *rows.to_bytes(2, "little"), settings[2] & 3 | chunk[2] << 3
+            settings[4], material = chunk[1], chunk[6:]
+        yield b"T" + settings + material
+
+
 if __name__ == "__main__":
     kinds = {"decode": enumerate(chunks()), "encode": enumerate(materials()), "files": files()}
-    for kind, inputs in (kinds | {"filter": filtered()}).items():
+    for kind, inputs in (kinds | {"filter": filtered(), "tables": enumerate(tables())}).items():
         (folder := Path(sys.argv[1], kind)).mkdir(parents=True, exist_ok=True)
         for name, data in inputs:
             (folder / f"seed-{name}").write_bytes(data)

@@ -122,9 +122,14 @@ def test_the_json_keys_are_those_in_the_manual():
     column = columns_of("t.csv", "--sweep", "--best")["temp"]
     keys = {*column, *column["centres"]["memory"], *column["sweep"][0]}
     keys |= {*column["saving"], *column["levels"], *column["centres"]}
+    Path("twins.csv").write_text(
+        "a,b\n" + "".join(f"{n**5 % 997},{n**5 % 997}\n" for n in range(200))
+    )
+    whole = json.loads(run("twins.csv", "--json").stdout)
+    keys |= {*whole, *whole["relations"][0]}
     section = (ROOT / "docs/reports.md").read_text("utf-8").partition("## JSON")[2]
     documented = re.findall(r"`(\w+)`", section.partition("\n## ")[0])
-    assert keys == set(documented) - {"columns", "null"}
+    assert keys == set(documented) - {"null"}
 
 
 def test_a_picture_is_png_svg_or_pdf_and_replaces_a_file_only_when_forced():

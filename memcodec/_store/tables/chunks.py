@@ -27,11 +27,10 @@ class Chunks:
         except CorruptError:
             if not isinstance(file, SalvagingReader):
                 raise
-        self._fields, self._promises = first.schema, first.promises
-        if (revised := self.description) is not first:
-            shown = len(revised.schema)
-            self._fields = pa.schema([*revised.schema, *list(first.schema)[shown:]])
-            self._promises = revised.promises + first.promises[shown:]
+        self.lacks_revision = isinstance(file, SalvagingReader) and self.description is first
+        self._first, shown = first, len(self.description.kinds)
+        self.kinds = [*self.description.kinds, *first.kinds[shown:]]  # of the container's columns
+        self._promises = self.description.promises + first.promises[shown:]
         self._bases: dict[int, tuple[int, pa.Array]] = {}  # each column's latest, by its group
 
     def _revise(self) -> None:
@@ -49,11 +48,9 @@ class Chunks:
             raise cursor.damaged("it has more columns than the file")
         return read_description(cursor.rest(), columns)
 
-    def kind_of(self, column: int) -> pa.DataType:
-        return self._fields.field(column).type
-
     def name_of(self, column: int) -> str:
-        return self._fields.field(column).name or f"number {column + 1}"
+        about = self.description if column < len(self.description.kinds) else self._first
+        return about.schema.field(column).name or f"number {column + 1}"
 
     def context(
         self, number: int, column: int, budget: Budget, guide: Guide = UNGUIDED, depth: int = 0
@@ -77,7 +74,7 @@ class Chunks:
             try:
                 cursor = Cursor(file.payload(number, column), "its payload")
                 read_relation(cursor, file.header.columns)  # which has no bearing on the entries
-                entries = decode_entries(cursor, self.kind_of(column), context)
+                entries = decode_entries(cursor, self.kinds[column], context)
             except CorruptError as error:
                 raise CorruptError(f"its dictionary is in {file.place(number)}: {error}") from None
             self._bases[column] = number, entries

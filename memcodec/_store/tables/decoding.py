@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from memcodec import _native
-from memcodec._base.errors import LimitError
+from memcodec._base.errors import CorruptError, LimitError
 from memcodec._base.limits import MAX_CHUNK_VALUES
 from memcodec._base.types import Array, DType
 from memcodec._base.wire import Cursor, unknown
@@ -15,12 +15,12 @@ from memcodec._promise import LOSSLESS, Promise
 from memcodec._store.tables import ipc
 from memcodec._store.tables.blob import Budget, read_blob
 from memcodec._store.tables.buffers import Mask, from_values, index_dtype, storage_dtype, unfilled
-from memcodec._store.tables.cells import as_text, with_entries
+from memcodec._store.tables.cells import with_entries
 from memcodec._store.tables.flat import UNGUIDED, Flat, Guide, decode_values, gathered
 from memcodec._store.tables.joining import concatenated
 from memcodec._store.tables.nests import Nest, assembled, bound_reaches, child_types, rounded_dtypes
 from memcodec._store.tables.payload import FLAT, INDEX, MASKED, Tag, decimal_words, row_bytes
-from memcodec._store.tables.text import check_texts, read_texts, spelled
+from memcodec._store.tables.text import Texts
 from memcodec._store.tables.types import is_extension, is_list, is_nest, is_text
 
 _BOOL, _INT64 = np.dtype(np.bool_), np.dtype(np.int64)
@@ -42,7 +42,7 @@ class Context(NamedTuple):
 def decode_column(cursor: Cursor, kind: pa.DataType, rows: int, context: Context) -> pa.Array:
     """A payload with no relation, and no mark of a revision."""
     if cursor.peek() in FLAT:
-        return as_array(cursor, decode_flat(cursor, kind, rows, context), kind, context.budget)
+        return as_array(decode_flat(cursor, kind, rows, context), kind, context.budget)
     tag = (first := _first_byte(cursor)) & ~MASKED
     if first == Tag.NULLS:
         cursor.finish()
@@ -59,8 +59,7 @@ def decode_column(cursor: Cursor, kind: pa.DataType, rows: int, context: Context
         return kind.wrap_array(decode_column(cursor, kind.storage_type, rows, context))
     present = _read_mask(cursor, rows) if first & MASKED else None
     if tag == Tag.TEXT and is_text(kind):
-        check_texts(cursor, cells := read_texts(cursor, rows, present, context.budget), kind)
-        return as_text(cells, kind)
+        return Texts.read(cursor, rows, present, context.budget).check(cursor, kind).as_array(kind)
     if tag == Tag.NEST and is_nest(kind):
         return _decode_nest(cursor, kind, rows, present, context)
     raise cursor.damaged(f"its kind does not suit a column of {kind}")
@@ -68,18 +67,19 @@ def decode_column(cursor: Cursor, kind: pa.DataType, rows: int, context: Context
 
 def decode_flat(cursor: Cursor, kind: pa.DataType, rows: int, context: Context) -> Flat:
     """A payload that holds a number for each row, as far as those numbers."""
-    while is_extension(kind):
-        kind = kind.storage_type
+    if (dtype := storage_dtype(kind)) is None:
+        if is_extension(kind):
+            return decode_flat(cursor, kind.storage_type, rows, context)
+        dtype = _INT64 if pa.types.is_decimal(kind) else None
     first = _first_byte(cursor)
     tag, present = first & ~MASKED, _read_mask(cursor, rows) if first & MASKED else None
-    if tag in (Tag.NUMBERS, Tag.LETTERS) and (dtype := _number_dtype(kind)) is not None:
-        if tag == Tag.LETTERS:
-            return Flat(_decode_letters(cursor, dtype, rows, present, context.guide), present)
+    if tag == Tag.NUMBERS and dtype is not None:
         values = decode_values(cursor.rest(), dtype, rows, present, context.promise, context.guide)
         return Flat(values, present)
+    if tag == Tag.LETTERS and dtype is not None:
+        return Flat(_decode_letters(cursor, dtype, rows, present, context.guide), present)
     if tag == Tag.DICTIONARY and is_text(kind):
-        entries = _entries(cursor, tag, pa.large_binary(), context)
-        check_texts(cursor, entries, kind)
+        entries = _text_entries(cursor, context).check(cursor, kind)
     elif tag in (Tag.DICTIONARY, Tag.CATEGORIES) and pa.types.is_dictionary(kind):
         entries = _entries(cursor, tag, kind.value_type, context)
     else:
@@ -87,19 +87,19 @@ def decode_flat(cursor: Cursor, kind: pa.DataType, rows: int, context: Context) 
     return Flat(_indices(cursor, len(entries), rows, present, context.guide), present, entries)
 
 
-def as_array(cursor: Cursor, flat: Flat, kind: pa.DataType, budget: Budget) -> pa.Array:
+def as_array(flat: Flat, kind: pa.DataType, budget: Budget) -> pa.Array:
     values, present, entries = flat
     if entries is None and storage_dtype(kind) is not None:
         return from_values(values, kind, present)
     if is_extension(kind):
-        return kind.wrap_array(as_array(cursor, flat, kind.storage_type, budget))
+        return kind.wrap_array(as_array(flat, kind.storage_type, budget))
     if entries is None:
-        return _as_decimals(cursor, values, kind, present)
-    if is_text(kind):
-        return spelled(flat, kind, budget)
+        return _as_decimals(values, kind, present)
+    if isinstance(entries, Texts):
+        return entries.spelled(values, present, kind, budget)
     dtype = index_dtype(kind.index_type)
     if len(entries) > (most := np.iinfo(dtype).max + 1) and not _native.are_below(values, most):
-        raise cursor.damaged("an index lies outside its dictionary")
+        raise CorruptError(f"its payload is damaged: an index is too long for {kind}")
     return with_entries(from_values(values.astype(dtype, copy=False), None, present), entries, kind)
 
 
@@ -123,11 +123,6 @@ def _read_mask(cursor: Cursor, rows: int) -> Mask:
     return ~decode_values(cursor.sized(), _BOOL, rows)
 
 
-def _number_dtype(kind: pa.DataType) -> DType | None:
-    dtype = storage_dtype(kind)
-    return _INT64 if dtype is None and pa.types.is_decimal(kind) else dtype
-
-
 def _decode_letters(
     cursor: Cursor, dtype: DType, rows: int, present: Mask | None, guide: Guide
 ) -> Array:
@@ -146,13 +141,11 @@ def _indices(cursor: Cursor, size: int, rows: int, present: Mask | None, guide: 
     return indices
 
 
-def _as_decimals(
-    cursor: Cursor, numbers: Array, kind: pa.DataType, present: Mask | None
-) -> pa.Array:
+def _as_decimals(numbers: Array, kind: pa.DataType, present: Mask | None) -> pa.Array:
     dtype, each = decimal_words(kind)
     words = np.stack([numbers, *[numbers >> 63] * (each - 1)], axis=1).astype(dtype, copy=False)
     if gathered(words[:, 0] != numbers, present).any():
-        raise cursor.damaged(f"a number is too long for {kind}")
+        raise CorruptError(f"its payload is damaged: a number is too long for {kind}")
     return from_values(words, kind, present)
 
 
@@ -189,13 +182,26 @@ def _decode_run(cursor: Cursor, kind: pa.DataType, cells: int, context: Context)
     return concatenated(pieces)
 
 
+def _listed(cursor: Cursor, width: int, budget: Budget) -> tuple[Cursor, int]:
+    """The payload of a dictionary's entries, and their number."""
+    size = _check_size(cursor.varint(), "entries")
+    budget.spend(size * width)
+    listed = Cursor(cursor.sized(), "its dictionary")
+    if listed.peek() & ~MASKED == Tag.DICTIONARY:
+        raise listed.damaged("it has a dictionary of its own")
+    return listed, size
+
+
+def _text_entries(cursor: Cursor, context: Context) -> Texts:
+    listed, size = _listed(cursor, _INT64.itemsize, context.budget)
+    if listed.skip(Tag.TEXT):
+        return Texts.read(listed, size, None, context.budget)
+    return Texts.of(decode_column(listed, pa.large_binary(), size, context.inside()))
+
+
 def _entries(cursor: Cursor, tag: int, kind: pa.DataType, context: Context) -> pa.Array:
     if tag == Tag.DICTIONARY:
-        size = _check_size(cursor.varint(), "entries")
-        context.budget.spend(size * row_bytes(kind))
-        listed = Cursor(cursor.sized(), "its dictionary")
-        if listed.peek() & ~MASKED == Tag.DICTIONARY:
-            raise listed.damaged("it has a dictionary of its own")
+        listed, size = _listed(cursor, row_bytes(kind), context.budget)
         return decode_column(listed, kind, size, context.inside())
     base, size = cursor.varint(), cursor.varint()
     context.budget.spend(size * row_bytes(kind))

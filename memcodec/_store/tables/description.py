@@ -1,6 +1,6 @@
 """What a table's header says: its schema, and the promise made for each column."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -16,12 +16,14 @@ from memcodec._store.tables.types import read_string, read_type, type_bytes
 MAX_NAME_BYTES = 2**16
 MAX_SCHEMA_BYTES = 2**26
 MAX_METADATA_ENTRIES = 2**18  # in the whole schema
+_USUAL = bytes([True]) + LOSSLESS.to_bytes() + varint(0)  # nullable, and with no metadata
 
 
 class Description(NamedTuple):
     schema: pa.Schema
     promises: list[Promise]
     level: str
+    kinds: Sequence[pa.DataType] = ()  # once read: the schema's, which it is slow to give
 
     def to_bytes(self) -> bytes:
         _check(len(self.schema), MAX_COLUMNS, "columns")
@@ -62,11 +64,18 @@ def read_description(data: Bytes, columns: int) -> Description:
         _check(entries, MAX_METADATA_ENTRIES, "metadata entries")
         return {bytes(cursor.sized()): bytes(cursor.sized()) for _ in range(count)} or None
 
-    metadata, fields, promises = read_metadata(), [], []
+    metadata, fields, kinds, promises = read_metadata(), [], [], []
     for _ in range(columns):
-        name, kind, flags = read_string(cursor), read_type(cursor), cursor.byte()
-        _check(len(name.encode()), MAX_NAME_BYTES, "bytes in a column's name")
-        if flags > 1:
+        name, kind = read_string(cursor), read_type(cursor)
+        if len(name) > MAX_NAME_BYTES // 4:  # a character takes up to four
+            _check(len(name.encode()), MAX_NAME_BYTES, "bytes in a column's name")
+        kinds.append(kind)
+        if body.startswith(_USUAL, cursor.at):
+            cursor.at += len(_USUAL)
+            promises.append(LOSSLESS)
+            fields.append(pa.field(name, kind))
+            continue
+        if (flags := cursor.byte()) > 1:
             raise unknown("column flags", flags)
         promises.append(Promise.read(cursor))
         if promises[-1] != LOSSLESS and not _can_keep(kind, promises[-1]):
@@ -75,7 +84,7 @@ def read_description(data: Bytes, columns: int) -> Description:
             raise cursor.damaged("a column of nulls cannot forbid them")
         fields.append(pa.field(name, kind, bool(flags), read_metadata()))
     cursor.finish()
-    return Description(pa.schema(fields, metadata), promises, LEVELS[level])
+    return Description(pa.schema(fields, metadata), promises, LEVELS[level], kinds)
 
 
 def _can_keep(kind: pa.DataType, promise: Promise) -> bool:

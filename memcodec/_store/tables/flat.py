@@ -20,7 +20,7 @@ _FLOATS, _WHOLES = np.dtype(np.float64), np.dtype(np.int64)
 class Flat(NamedTuple):
     values: Array  # what lies under a null is arbitrary
     present: Mask | None = None
-    entries: pa.Array | None = None  # if the values are indices
+    entries: pa.Array | None = None  # if the values are indices; or a reader's Texts
 
 
 class Guide(NamedTuple):
@@ -97,6 +97,9 @@ def decode_values(
     promise: Promise = LOSSLESS,
     guide: Guide = UNGUIDED,
 ) -> Array:
+    if present is None and guide is UNGUIDED:
+        decode_chunk(payload, values := unfilled(rows, dtype), promise)
+        return values
     chunk = unfilled(count_of(rows, present), dtype)
     decode_chunk(payload, chunk, promise, guide.centres(dtype, rows, present))
     return spread(chunk, present, guide.order)

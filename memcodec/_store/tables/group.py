@@ -6,20 +6,21 @@ import numpy as np
 import pyarrow as pa
 
 from memcodec._base.errors import CorruptError, Error, LimitError
-from memcodec._base.wire import Bytes, Cursor
+from memcodec._base.wire import Cursor
 from memcodec._store.tables.blob import Budget
 from memcodec._store.tables.chunks import Chunks
 from memcodec._store.tables.decoding import as_array, decode_column, decode_flat
-from memcodec._store.tables.flat import UNGUIDED, Flat, Guide
+from memcodec._store.tables.flat import UNGUIDED, Flat
 from memcodec._store.tables.payload import FLAT, Tag
-from memcodec._store.tables.references import Guides, Memo
+from memcodec._store.tables.references import Guides, keep
 from memcodec._store.tables.relation import MAX_NEEDED, Relation, read_relation
 
 _FAULTS = (Error, MemoryError, pa.ArrowException)
 
 
 class Group:
-    """Decodes a column once, however many are coded from it. Threads may share it.
+    """Decodes a column once, however many are coded from it. Threads may share it: at worst, two
+    of them decode the same column, where one would otherwise wait for the other.
 
     Name the columns that will be wanted, so that they share reads.
     """
@@ -28,23 +29,22 @@ class Group:
         self.number, self.rows = number, chunks.file.groups[number].rows
         self._chunks = chunks
         self._payloads = chunks.file.payloads(number, wanted)
-        self._opened: dict[int, tuple[Relation | None, Bytes, int]] = {}
-        self._flats: Memo[Flat] = Memo()
+        self._decoded: dict[int, tuple[Flat, set[int]]] = {}  # with the columns that each needs
         self._guides = Guides()
 
     def cells(self, column: int, budget: Budget) -> pa.Array:
-        kind = self._chunks.kind_of(column)
+        kind = self._chunks.kinds[column]
         try:
+            if known := self._decoded.get(column):
+                return as_array(known[0], kind, budget)
             relation, cursor = self._open(column)
             if not self.rows and cursor.data[0] == Tag.REVISION:
                 return pa.nulls(0, kind)
-            if relation:
-                self._check_chain([column], {column})
-            elif cursor.peek() not in FLAT:
-                context = self._chunks.context(self.number, column, budget)
-                return decode_column(cursor, kind, self.rows, context)
-            flat = self._flats.get(column, lambda: self._flat(column, budget))
-            return as_array(cursor, flat, kind, budget)
+            if relation or cursor.peek() in FLAT:
+                flat, _ = self._decode(relation, cursor, (column,), {column}, budget)
+                return as_array(flat, kind, budget)
+            context = self._chunks.context(self.number, column, budget)
+            return decode_column(cursor, kind, self.rows, context)
         except _FAULTS as error:
             place = self._chunks.file.place(self.number, self._chunks.name_of(column))
             raise self._fault(column, error, place) from None
@@ -56,54 +56,57 @@ class Group:
 
     def _open(self, column: int) -> tuple[Relation | None, Cursor]:
         """Its relation, and the rest of its payload."""
-        if opened := self._opened.get(column):
-            return opened[0], Cursor(opened[1], "its payload", opened[2])
         cursor = Cursor(self._payloads.checked(column), "its payload")
-        is_ignored = cursor.peek() == Tag.REVISION and not self.rows
-        relation = None if is_ignored else read_relation(cursor, self._chunks.file.header.columns)
+        if (first := cursor.peek()) in FLAT or (first == Tag.REVISION and not self.rows):
+            return None, cursor
+        if first == Tag.REVISION and self._chunks.lacks_revision:
+            raise CorruptError("its type was settled at the file's end, which is lost")
+        relation = read_relation(cursor, len(self._chunks.kinds))
         if relation and not self.rows:
             raise cursor.damaged("it has a relation, and no rows")
-        self._opened[column] = relation, cursor.data, cursor.at
         return relation, cursor
 
-    def _check_chain(self, path: list[int], needed: set[int]) -> None:
-        """Before anything is decoded, so that no thread waits for itself."""
-        for column in self.references(path[-1]):
-            if column in path:
-                raise CorruptError("the file is damaged: columns are coded from one another")
-            if column not in needed:
-                needed.add(column)
-                if len(needed) > MAX_NEEDED:
-                    raise CorruptError(
-                        f"the file is damaged: over {MAX_NEEDED} columns are needed to read one"
-                    )
-                try:
-                    self._check_chain([*path, column], needed)
-                except _FAULTS as error:
-                    raise self._fault_of_reference(column, error) from None
-
-    def _flat(self, column: int, budget: Budget) -> Flat:
-        relation, cursor = self._open(column)
-        guide = self._guide(relation, budget) if relation else UNGUIDED
+    def _decode(
+        self,
+        relation: Relation | None,
+        cursor: Cursor,
+        path: tuple[int, ...],
+        needed: set[int],
+        budget: Budget,
+    ) -> tuple[Flat, set[int]]:
+        """The last column of the path, each of which is coded from the next. `needed` gathers what
+        the first needs.
+        """
+        column, guide, needs = path[-1], UNGUIDED, {path[-1]}
+        if relation:
+            flats = {}
+            for other in relation.references:
+                flats[other], more = self._reference(other, path, needed, budget)
+                needs |= more
+            guide = self._guides.guide(relation, flats)
         context = self._chunks.context(self.number, column, budget, guide)
-        return decode_flat(cursor, self._chunks.kind_of(column), self.rows, context)
+        flat = decode_flat(cursor, self._chunks.kinds[column], self.rows, context)
+        return keep(self._decoded, column, (flat, needs))
 
-    def _guide(self, relation: Relation, budget: Budget) -> Guide:
-        flats = {column: self._reference(column, budget) for column in relation.references}
-        return self._guides.guide(relation, flats)
-
-    def _reference(self, column: int, budget: Budget) -> Flat:
+    def _reference(
+        self, column: int, path: tuple[int, ...], needed: set[int], budget: Budget
+    ) -> tuple[Flat, set[int]]:
+        if column in path:
+            raise CorruptError("the file is damaged: columns are coded from one another")
+        known = self._decoded.get(column)
+        needed.update(known[1] if known else [column])
+        if len(needed) > MAX_NEEDED:
+            raise CorruptError(
+                f"the file is damaged: over {MAX_NEEDED} columns are needed to read one"
+            )
         try:
-            flat = self._flats.get(column, lambda: self._flat(column, budget))
-            if flat.values.dtype == np.float16:
+            known = known or self._decode(*self._open(column), (*path, column), needed, budget)
+            if known[0].values.dtype == np.float16:
                 raise CorruptError("the file is damaged: no column can be coded from float16")
         except _FAULTS as error:
-            raise self._fault_of_reference(column, error) from None
-        return flat
-
-    def _fault_of_reference(self, column: int, error: Exception) -> Error:
-        name = self._chunks.name_of(column)
-        return self._fault(column, error, f"it is coded from column {name!r}")
+            place = f"it is coded from column {self._chunks.name_of(column)!r}"
+            raise self._fault(column, error, place) from None
+        return known
 
     def _fault(self, column: int, error: Exception, place: str) -> Error:
         if isinstance(error, Error):
@@ -112,5 +115,5 @@ class Group:
             return LimitError(
                 f"{place}: there is no memory for it; read fewer rows or columns at once"
             )
-        kind = self._chunks.kind_of(column)  # it has more text or cells than its offsets can count
+        kind = self._chunks.kinds[column]  # it has more text or cells than its offsets can count
         return CorruptError(f"{place}: its payload is damaged: it is not valid as {kind} ({error})")

@@ -76,7 +76,7 @@ class TableReader(Reader):
         return self.schema.names
 
     def _width(self, column: int) -> int:
-        return row_bytes(self.schema.field(column).type)
+        return row_bytes(self._chunks.kinds[column])
 
     def __repr__(self) -> str:
         return f"<memcodec.Reader: table of {self.shape[0]:,} rows and {self.shape[1]:,} columns>"
@@ -98,7 +98,9 @@ class TableReader(Reader):
     def read(
         self, columns: Columns = None, rows: slice | None = None, *, index: bool = False
     ) -> pa.Table:
-        picked, span = pick_columns(self._names, columns), self.span(rows)
+        every = columns is None
+        picked = list(range(self.shape[1])) if every else pick_columns(self._names, columns)
+        span = self.span(rows)
         if index:
             names = set(index_columns(self.schema)) - {self._names[column] for column in picked}
             picked += [column for column, name in enumerate(self._names) if name in names]
@@ -125,7 +127,9 @@ class TableReader(Reader):
         raise InputError(f"rows must be a slice of whole numbers like slice(0, 10), not {rows!r}")
 
     def schema_of(self, picked: Sequence[int], span: range) -> pa.Schema:
-        schema = pa.schema(map(self.schema.field, picked), self.schema.metadata)
+        schema = self.schema
+        if len(picked) != len(schema) or list(picked) != list(range(len(schema))):
+            schema = pa.schema(map(schema.field, picked), schema.metadata)
         return with_rows(schema, span, self.file.rows)
 
     def chunk(self, number: int, column: int) -> pa.Array:
@@ -166,7 +170,8 @@ class TableReader(Reader):
             for number, rows in cuts:
                 budget = whole or self._budget(picked, len(rows))
                 group = Group(self._chunks, number, picked)
-                yield from ((group, column, rows, budget) for column in picked)
+                for column in picked:
+                    yield group, column, rows, budget
 
         arrays = ordered_map(lambda task: self._cells(*task), tasks(), self._threads)
         for _, rows in cuts:

@@ -1,8 +1,6 @@
 """What a relation takes from the columns that it names. Encoding and decoding share it."""
 
-import threading
-from collections.abc import Callable, Hashable
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from memcodec import _native
 from memcodec._base.types import Array
@@ -10,28 +8,19 @@ from memcodec._store.tables.buffers import unfilled
 from memcodec._store.tables.flat import ROW, Flat, Guide
 from memcodec._store.tables.relation import Relation
 
+K = TypeVar("K")
 T = TypeVar("T")
 
 # The encoder relates columns that lie near one another, so older results are seldom wanted again.
-_MOST_KEPT = 3 * _native.MOST_COLUMNS
+_MOST_KEPT = 4 * _native.MOST_COLUMNS
 
 
-class Memo(Generic[T]):
-    """The latest results, each made once. Threads may share it, if no result needs itself."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._kept: dict[Hashable, tuple[threading.Lock, list[T]]] = {}
-
-    def get(self, key: Hashable, make: Callable[[], T]) -> T:
-        with self._lock:
-            lock, made = self._kept.setdefault(key, (threading.Lock(), []))
-            if len(self._kept) > _MOST_KEPT:
-                del self._kept[next(iter(self._kept))]
-        with lock:
-            if not made:
-                made.append(make())
-        return made[0]
+def keep(results: dict[K, T], key: K, result: T) -> T:
+    """For later, in bounded memory."""
+    if len(results) >= _MOST_KEPT:
+        results.clear()
+    results[key] = result
+    return result
 
 
 class Ranks(NamedTuple):
@@ -51,26 +40,21 @@ class Guides:
     """For one group. Columns with the same keys share one order. Threads may share it."""
 
     def __init__(self, ranks: dict[int, Ranks] | None = None) -> None:
-        self._known = ranks or {}
-        self._ranks: Memo[Ranks | None] = Memo()
-        self._orders: Memo[Array] = Memo()
+        self._ranks = ranks or {}
+        self._orders: dict[tuple[int, ...], Array] = {}
 
     def guide(self, relation: Relation, flats: dict[int, Flat]) -> Guide:
-        terms = tuple((flats[column], lagged, weight) for column, lagged, weight in relation.terms)
+        terms = tuple([(flats[n], lagged, weight) for n, lagged, weight in relation.terms])
         return Guide(self._order(relation.keys, flats), terms, relation.constant, relation.unit)
 
     def _order(self, keys: tuple[int, ...], flats: dict[int, Flat]) -> Array | None:
-        if not keys:
-            return None
-
-        def sort() -> Array:
-            flat, rows = flats[keys[0]], len(flats[keys[0]].values)
-            ranks = self._known.get(keys[0]) or self._ranks.get(
-                keys[0], lambda: ranks_of(flat, rows)
-            )
+        order = self._orders.get(keys)
+        if keys and order is None:
+            key, rows = keys[0], len(flats[keys[0]].values)
+            ranks = self._ranks.get(key) or ranks_of(flats[key], rows)
             assert ranks is not None
             order = unfilled(rows, ROW)
+            keep(self._ranks, key, ranks)
             _native.sort_rows(ranks[:2], self._order(keys[1:], flats), order)
-            return order
-
-        return self._orders.get(keys, sort)
+            keep(self._orders, keys, order)
+        return order

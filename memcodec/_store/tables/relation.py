@@ -9,8 +9,7 @@ from memcodec import _native
 from memcodec._base.wire import Cursor, varint
 from memcodec._store.tables.payload import Tag
 
-MAX_KEYS, MAX_TERMS = 2, _native.MAX_TERMS
-MAX_NEEDED = 8  # the columns that are decoded to read one, itself among them
+MAX_KEYS, MAX_TERMS, MAX_NEEDED = _native.MAX_KEYS, _native.MAX_TERMS, _native.MAX_NEEDED
 _FLOAT = struct.Struct("<d")
 LONGEST = 2 + 10 * (MAX_KEYS + MAX_TERMS) + _FLOAT.size * (MAX_TERMS + 2)  # with 10-byte varints
 
@@ -29,7 +28,7 @@ class Relation(NamedTuple):
 
     @property
     def references(self) -> list[int]:
-        return list(dict.fromkeys([*self.keys, *(term.column for term in self.terms)]))
+        return list(dict.fromkeys([*self.keys, *[term.column for term in self.terms]]))
 
     def to_bytes(self) -> bytes:
         """The start of a payload."""

@@ -110,7 +110,10 @@ static bool get_frame_start(mc_cursor *in, mc_frame *frame) {
 }
 
 bool mc_peek_frame(mc_bytes start, mc_frame *frame, mc_fault *fault) {
-    return get_frame_start(&(mc_cursor){start, "a chunk", fault}, frame);
+    mc_cursor in = {start, "a chunk", fault};
+    bool sound = get_frame_start(&in, frame);
+    frame->payload = (mc_bytes){in.rest.at, 0};
+    return sound;
 }
 
 bool mc_read_frame(mc_bytes whole, uint32_t seed, mc_frame *frame, mc_fault *fault) {

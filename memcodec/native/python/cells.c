@@ -69,6 +69,14 @@ static PyObject *are_below(PyObject *module, PyObject *args) {
     return PyBool_FromLong(below);
 }
 
+static PyObject *is_ascii(PyObject *module, PyObject *args) {
+    Py_buffer text;
+    if (!PyArg_ParseTuple(args, "y*", &text)) return NULL;
+    bool ascii = mc_is_ascii(text.buf, (size_t)text.len);
+    PyBuffer_Release(&text);
+    return PyBool_FromLong(ascii);
+}
+
 static PyObject *look_up(PyObject *module, PyObject *args) {
     PyObject *listed, *chosen, *values;
     if (!PyArg_ParseTuple(args, "OOO", &listed, &chosen, &values)) return NULL;
@@ -184,7 +192,7 @@ static PyObject *mark_used(PyObject *module, PyObject *args) {
     return mc_return(&loans, Py_NewRef(Py_None));
 }
 
-PyMethodDef mc_cell_methods[] = {
-    METHOD(split_cells), METHOD(mark_used), METHOD(gather), METHOD(place),
-    METHOD(are_below),   METHOD(look_up),   METHOD(rank),   METHOD(index_texts),
-    METHOD(add_up),      METHOD(spell),     {NULL}};
+PyMethodDef mc_cell_methods[] = {METHOD(split_cells), METHOD(mark_used),   METHOD(gather),
+                                 METHOD(place),       METHOD(are_below),   METHOD(look_up),
+                                 METHOD(rank),        METHOD(index_texts), METHOD(add_up),
+                                 METHOD(is_ascii),    METHOD(spell),       {NULL}};

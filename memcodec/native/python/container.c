@@ -78,9 +78,10 @@ static PyObject *peek_frame(PyObject *module, PyObject *args) {
     mc_fault fault = {0};
     mc_frame frame;
     mc_peek_frame(bytes_in(&start), &frame, &fault);
+    Py_ssize_t from = fault.status ? 0 : frame.payload.at - (const uint8_t *)start.buf;
     PyBuffer_Release(&start);
     return fault.status ? mc_raise(module, &fault)
-                        : Py_BuildValue("KKK", frame.column, frame.rows, frame.size);
+                        : Py_BuildValue("KKKn", frame.column, frame.rows, frame.size, from);
 }
 
 static PyObject *read_frame(PyObject *module, PyObject *args) {

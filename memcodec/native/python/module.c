@@ -98,9 +98,9 @@ static int add_constants(PyObject *module) {
 #define NUMBER(name) PyModule_AddIntConstant(module, #name, MC_##name)
     return NUMBER(VERSION) || NUMBER(ARRAY) || NUMBER(TABLE) || NUMBER(PLAIN_CHUNK) ||
            NUMBER(HEADER_START) || NUMBER(FRAME_START) || NUMBER(INDEX_END) ||
-           NUMBER(MAX_COLUMNS) || NUMBER(MAX_VALUES) || NUMBER(CHUNK_VALUES) || NUMBER(MAX_TERMS) ||
-           NUMBER(MOST_COLUMNS) || NUMBER(TEXT_SLACK) ||
-           add(module, "MARKER", PyBytes_FromString(MC_MARKER)) ||
+           NUMBER(MAX_COLUMNS) || NUMBER(MAX_VALUES) || NUMBER(CHUNK_VALUES) || NUMBER(MAX_KEYS) ||
+           NUMBER(MAX_TERMS) || NUMBER(MAX_NEEDED) || NUMBER(FEWEST_ROWS) || NUMBER(MOST_COLUMNS) ||
+           NUMBER(TEXT_SLACK) || add(module, "MARKER", PyBytes_FromString(MC_MARKER)) ||
            add(module, "KERNELS", PyUnicode_FromString(mc_chosen_kernels()->name)) ||
            add(module, "LEVELS", tuple_of(levels, MEMCODEC_BEST + 1)) ||
            add(module, "DTYPES", tuple_of(dtypes, MC_DTYPES)) ||

@@ -1,8 +1,6 @@
 /* Python's functions for coding a column from others, and for finding how. */
 #include "python/tables.h"
 
-enum { FEWEST_ROWS = 32 }; /* that a search can sample */
-
 /* From a tuple of ranks and their number of letters. */
 static mc_ranks borrow_ranks(mc_loans *loans, PyObject *pair, size_t rows) {
     PyObject *ranks;
@@ -54,89 +52,89 @@ static PyObject *centres(PyObject *module, PyObject *args) {
     return mc_return(&loans, Py_NewRef(Py_None));
 }
 
-static PyObject *coarsen(PyObject *module, PyObject *args) {
-    PyObject *pair, *filled;
-    if (!PyArg_ParseTuple(args, "OO", &pair, &filled)) return NULL;
-    NO_LOANS(loans);
-    mc_column column = borrow_numbers(&loans, pair, FEWEST_ROWS);
-    uint32_t *out = mc_borrow_items(&loans, filled, column.rows, 4);
-    RUN(loans, mc_coarsen(&column, out))
-    return mc_return(&loans, Py_NewRef(Py_None));
+static void close_search(PyObject *capsule) {
+    mc_close_search(PyCapsule_GetPointer(capsule, "search"));
 }
 
-static PyObject *spacing(PyObject *module, PyObject *pair) {
-    NO_LOANS(loans);
-    mc_column column = borrow_numbers(&loans, PyTuple_GetItem(pair, 0), FEWEST_ROWS);
-    mc_spacing found = {0};
-    RUN(loans, found = mc_spacing_of(&column))
-    return mc_return(&loans, PyFloat_FromDouble(found.finest));
+static mc_member borrow_member(mc_loans *loans, PyObject *fields) {
+    PyObject *pair, *ranks;
+    Py_ssize_t count, size;
+    int indices;
+    if (loans->failed || (loans->failed = !PyArg_ParseTuple(fields, "OOnnp", &pair, &ranks, &count,
+                                                            &size, &indices)))
+        return (mc_member){{0}};
+    mc_member member = {borrow_numbers(loans, pair, MC_FEWEST_ROWS), .count = (size_t)count,
+                        .size = (size_t)size, .indices = indices};
+    if (ranks != Py_None) member.ranks = borrow_ranks(loans, ranks, member.numbers.rows);
+    return member;
 }
 
-static PyObject *price_orders(PyObject *module, PyObject *args) {
-    PyObject *columns, *worth;
-    Py_ssize_t rows, effort;
-    if (!PyArg_ParseTuple(args, "O!Onn", &PyTuple_Type, &columns, &worth, &rows, &effort))
-        return NULL;
-    NO_LOANS(loans);
-    mc_ranked_table table = {
-        .count = (size_t)PyTuple_Size(columns), .rows = (size_t)rows, .effort = (size_t)effort};
-    mc_expect(&loans, table.count <= MC_MOST_COLUMNS && rows >= FEWEST_ROWS && effort > 0 &&
-                          effort <= MC_MOST_EFFORT);
-    const float *bits = mc_borrow_items(&loans, worth, table.count, sizeof *bits);
-    for (size_t c = 0; c < table.count && !loans.failed; c++) {
-        table.columns[c] =
-            borrow_ranks(&loans, PyTuple_GetItem(columns, (Py_ssize_t)c), table.rows);
-        table.worth[c] = bits[c];
-    }
-    mc_order_price prices[MC_MOST_ORDERS];
-    size_t count = 0;
-    RUN(loans, count = mc_price_orders(&table, prices))
-    if (!count) return mc_return(&loans, loans.failed ? NULL : PyErr_NoMemory());
-    return mc_return(&loans, to_python((mc_bytes){(uint8_t *)prices, count * sizeof *prices}));
-}
-
-static void free_survey(PyObject *capsule) { free(PyCapsule_GetPointer(capsule, "survey")); }
-
-static PyObject *survey(PyObject *module, PyObject *args) {
+static PyObject *open_search(PyObject *module, PyObject *args) {
     PyObject *given;
-    Py_ssize_t samples;
-    if (!PyArg_ParseTuple(args, "O!n", &PyTuple_Type, &given, &samples)) return NULL;
+    int thorough;
+    if (!PyArg_ParseTuple(args, "O!p", &PyTuple_Type, &given, &thorough)) return NULL;
     NO_LOANS(loans);
-    mc_column columns[MC_MOST_COLUMNS];
+    mc_member members[MC_MOST_COLUMNS];
     size_t count = (size_t)PyTuple_Size(given);
-    mc_expect(&loans, count <= MC_MOST_COLUMNS && samples >= FEWEST_ROWS && samples <= UINT16_MAX);
-    for (size_t c = 0; c < count && !loans.failed; c++)
-        columns[c] = borrow_numbers(&loans, PyTuple_GetItem(given, (Py_ssize_t)c), FEWEST_ROWS);
-    mc_survey *made = NULL;
-    RUN(loans, made = mc_survey_of(columns, count, (size_t)samples / 8 * 8))
-    if (!made) return mc_return(&loans, loans.failed ? NULL : PyErr_NoMemory());
-    PyObject *capsule = PyCapsule_New(made, "survey", free_survey);
-    if (!capsule) free(made);
+    mc_expect(&loans, count && count <= MC_MOST_COLUMNS);
+    for (size_t c = 0; c < count && !loans.failed; c++) {
+        members[c] = borrow_member(&loans, PyTuple_GetItem(given, (Py_ssize_t)c));
+        mc_expect(&loans, members[c].numbers.rows == members->numbers.rows);
+    }
+    mc_search *search = NULL;
+    RUN(loans, search = mc_open_search(members, count, thorough))
+    if (!search) return mc_return(&loans, loans.failed ? NULL : PyErr_NoMemory());
+    PyObject *capsule = PyCapsule_New(search, "search", close_search);
+    if (!capsule) mc_close_search(search);
     return mc_return(&loans, capsule);
 }
 
-static PyObject *fit(PyObject *module, PyObject *args) {
-    PyObject *capsule, *pair;
-    unsigned allowed;
-    float least;
-    mc_survey *made;
-    if (!PyArg_ParseTuple(args, "OOIf", &capsule, &pair, &allowed, &least) ||
-        !(made = PyCapsule_GetPointer(capsule, "survey")))
-        return NULL;
-    NO_LOANS(loans);
-    mc_column target = borrow_numbers(&loans, pair, FEWEST_ROWS);
-    mc_fitted found = {0};
-    RUN(loans, found = mc_fit(made, &target, allowed, least))
-    PyObject *terms = mc_return(&loans, PyList_New(0));
-    for (size_t t = 0; terms && t < found.count; t++) {
-        PyObject *term = Py_BuildValue("IId", found.terms[t].column, found.terms[t].lagged,
-                                       found.terms[t].weight);
-        if (!term || PyList_Append(terms, term)) Py_CLEAR(terms);
-        Py_XDECREF(term);
-    }
-    return Py_BuildValue("ffNdd", found.alone, found.bits, terms, found.constant, found.unit);
+/* Takes the item's reference, and lets go of the list after a fault. */
+static PyObject *with_item(PyObject *list, PyObject *item) {
+    if (list && (!item || PyList_Append(list, item))) Py_CLEAR(list);
+    Py_XDECREF(item);
+    return list;
 }
 
-PyMethodDef mc_relation_methods[] = {
-    METHOD(sort_rows),    METHOD(centres), METHOD(coarsen), METHOD(spacing),
-    METHOD(price_orders), METHOD(survey),  METHOD(fit),     {NULL}};
+static PyObject *way_to_python(const mc_search *search, size_t number) {
+    const mc_way *way = mc_way_at(search, number);
+    PyObject *keys = PyList_New(0), *terms = PyList_New(0);
+    for (size_t k = 0; k < way->key_count; k++)
+        keys = with_item(keys, PyLong_FromUnsignedLong(way->keys[k]));
+    for (size_t t = 0; t < way->term_count; t++)
+        terms = with_item(terms, Py_BuildValue("IId", way->terms[t].column, way->terms[t].lagged,
+                                               way->terms[t].weight));
+    return Py_BuildValue("nINNddN", (Py_ssize_t)number, way->column, keys, terms, way->constant,
+                         way->unit, PyBool_FromLong(way->by_letters));
+}
+
+static PyObject *choose(PyObject *module, PyObject *args) {
+    PyObject *capsule;
+    int final;
+    mc_search *search;
+    if (!PyArg_ParseTuple(args, "Op", &capsule, &final) ||
+        !(search = PyCapsule_GetPointer(capsule, "search")))
+        return NULL;
+    NO_LOANS(loans);
+    size_t chosen[MC_MOST_COLUMNS], count = 0;
+    RUN(loans, count = mc_choose(search, final, chosen))
+    PyObject *ways = PyList_New(0);
+    for (size_t i = 0; ways && i < count; i++)
+        ways = with_item(ways, way_to_python(search, chosen[i]));
+    return ways;
+}
+
+static PyObject *correct(PyObject *module, PyObject *args) {
+    PyObject *capsule;
+    Py_ssize_t number;
+    float saving;
+    mc_search *search;
+    if (!PyArg_ParseTuple(args, "Onf", &capsule, &number, &saving) ||
+        !(search = PyCapsule_GetPointer(capsule, "search")))
+        return NULL;
+    mc_correct(search, (size_t)number, saving);
+    return Py_NewRef(Py_None);
+}
+
+PyMethodDef mc_relation_methods[] = {METHOD(sort_rows), METHOD(centres), METHOD(open_search),
+                                     METHOD(choose),    METHOD(correct), {NULL}};

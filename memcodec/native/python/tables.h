@@ -6,7 +6,7 @@
 
 /* The buffers that one call has borrowed. After a fault an exception is set, and more give NULL. */
 typedef struct {
-    Py_buffer views[2 * MC_MOST_COLUMNS];
+    Py_buffer views[3 * MC_MOST_COLUMNS];
     size_t count;
     bool failed;
 } mc_loans;

@@ -26,15 +26,17 @@ static mc_outcome make_slots(mc_alphabet *alphabet) {
 }
 
 mc_outcome mc_open_alphabet(mc_alphabet *alphabet, uint32_t *firsts, size_t most) {
-    *alphabet = (mc_alphabet){malloc((most + 1) * 8), firsts, NULL, 0, most, 64 - FIRST_BITS};
-    return alphabet->keys ? make_slots(alphabet) : MC_OUT_OF_MEMORY;
+    *alphabet =
+        (mc_alphabet){malloc((most + 1) * 8), firsts, NULL, 0, most, 64 - FIRST_BITS + GROWTH_BITS};
+    return alphabet->keys ? MC_DONE : MC_OUT_OF_MEMORY;
 }
 
 void mc_close_alphabet(mc_alphabet *alphabet) { free(alphabet->keys), free(alphabet->slots); }
 
 mc_outcome mc_number(mc_alphabet *alphabet, const uint64_t *keys, const uint8_t *present,
                      size_t start, size_t n, uint32_t *numbers) {
-    if (alphabet->count * SLOTS_PER_KEY > slot_count(alphabet)) { /* a block cannot fill the rest */
+    if (!alphabet->slots ||
+        alphabet->count * SLOTS_PER_KEY > slot_count(alphabet)) { /* a block cannot fill the rest */
         alphabet->shift -= GROWTH_BITS;
         if (make_slots(alphabet)) return MC_OUT_OF_MEMORY;
     }

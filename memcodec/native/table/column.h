@@ -4,7 +4,8 @@
 
 #include "base/system.h"
 
-enum { MC_MAX_TERMS = 8 };
+enum { MC_MAX_KEYS = 2, MC_MAX_TERMS = 8 };
+enum { MC_MAX_NEEDED = 8 }; /* the columns that are decoded to read one, itself among them */
 
 /* A number for each row. What lies under a null is arbitrary. */
 typedef struct {
@@ -68,7 +69,7 @@ void mc_look_up(const mc_column *letters, const uint32_t *indices, size_t count,
 /* Numbers 64-bit keys from 0 as they first appear. */
 typedef struct {
     uint64_t *keys;
-    uint32_t *firsts; /* the row where each first appeared */
+    uint32_t *firsts; /* a row where each appears */
     uint32_t *slots;  /* 1 + a key's number, or 0 */
     size_t count, most;
     unsigned shift;
@@ -93,9 +94,11 @@ typedef struct {
     size_t letters;
 } mc_ranks;
 
-/* Also sorts the alphabet's `firsts` by their values. */
+/* Also sorts the alphabet's `firsts` by their values. If it has room for fewer than the rows, a
+   part of them may be taken to show that they have too many letters. */
 mc_outcome mc_rank(const mc_column *column, mc_alphabet *alphabet, uint32_t *ranks);
-/* A stable sort of n rows, or of the first n if `rows` is NULL. `tally` has room for letters + 2.
+/* A stable sort of all n rows, from their own order if `rows` is NULL. `tally` has room for letters
+ * + 2.
  */
 void mc_sort_rows(mc_ranks by, const uint32_t *rows, size_t n, uint32_t *tally, uint32_t *out);
 
@@ -127,6 +130,7 @@ typedef struct {
 /* Each row's index in a dictionary, whose entries are at the alphabet's `firsts`. MC_TOO_MANY also
    says that one would not pay, or that the offsets are not valid. */
 mc_outcome mc_index_texts(const mc_texts *texts, mc_alphabet *alphabet, uint32_t *indices);
+bool mc_is_ascii(const uint8_t *text, size_t size);
 /* Offsets from lengths. False unless they add up to `size`. */
 bool mc_add_up(const int64_t *lengths, size_t rows, size_t size, int64_t *offsets);
 /* The bytes that these int32 indices stand for, among entries with int64 offsets. */

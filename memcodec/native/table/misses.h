@@ -1,28 +1,33 @@
 /* What a sample of misses would cost. */
 #pragma once
 
-#include "table/search.h"
+#include "table/estimates.h"
 
 #include "base/numbers.h"
 
-/* About the median of the valid ones, or of their sizes. */
-static double rough_median(const double *x, const double *valid, size_t n, bool sizes) {
+/* About so far up the order of the valid ones, or of their distances from `origin` if not NULL. */
+static inline double rough_quantile(const double *x, const double *valid, size_t n,
+                                    const double *origin, double share) {
     enum { FEW = 21 };
     double sorted[FEW] = {0};
     size_t count = 0;
-    for (size_t i = 0; i < n && count < FEW; i += valid[i] ? n / FEW : 1) {
+    for (size_t i = 0; i < n && count < FEW; i++) {
         if (!valid[i]) continue;
-        double value = sizes ? fabs(x[i]) : x[i];
+        double value = origin ? fabs(x[i] - *origin) : x[i];
         size_t at = count++;
         for (; at && sorted[at - 1] > value; at--) sorted[at] = sorted[at - 1];
         sorted[at] = value;
     }
-    return sorted[count / 2];
+    return sorted[(size_t)((double)count * share)];
+}
+
+static inline double rough_median(const double *x, const double *valid, size_t n) {
+    return rough_quantile(x, valid, n, NULL, 0.5);
 }
 
 /* The median, moved to the middle of the values that round to it. */
-static double centre_of(const double *x, const double *valid, size_t n, double unit) {
-    double median = rough_median(x, valid, n, false), sum = 0, count = 0;
+static inline double centre_of(const double *x, const double *valid, size_t n, double unit) {
+    double median = rough_median(x, valid, n), sum = 0, count = 0;
     for (size_t i = 0; i < n; i++) {
         double near = fabs(x[i] - median) < 0.9 * unit ? valid[i] : 0;
         sum += near * (x[i] - median), count += near;
@@ -32,7 +37,7 @@ static double centre_of(const double *x, const double *valid, size_t n, double u
 
 /* For each of these whole numbers: the entropy of its sign, its length and its first two digits,
    and the rest of its digits as they are. */
-static float bits_for(const double *x, const double *valid, size_t n) {
+static inline float bits_for(const double *x, const double *valid, size_t n) {
     enum { LENGTHS = 64, TOKENS = 2 * LENGTHS };
     uint16_t counts[2][TOKENS] = {{0}};
     for (size_t i = 0; i < n; i++) {
@@ -50,7 +55,7 @@ static float bits_for(const double *x, const double *valid, size_t n) {
 }
 
 /* The decimal with the fewest digits that is within `tolerance` of x. */
-static double shortened(double x, double tolerance) {
+static inline double shortened(double x, double tolerance) {
     double power = 1, size = MAX(tolerance, fabs(x) * 1e-13);
     if (!(fabs(x) > tolerance)) return 0;
     if (size > 0.5) {

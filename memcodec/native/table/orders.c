@@ -1,178 +1,175 @@
-/* What each column would cost in the order of one key or two, judged by the steps between rows that
-   become neighbours. All the columns are priced at once, side by side. */
-#include "table/search.h"
+/* What each column would take in the order of one key or two. Nothing is sorted: it is enough to
+   know, for a sample of rows, which row would come before each. */
+#include "table/misses.h"
+#include "table/sketch.h"
 
-#include "base/numbers.h"
-
-enum { LANES = 8 };
 enum {
-    RUN = 8,
-    STRETCHES = 4
-}; /* a fair sample is short runs of rows; one to sort again, long ones */
+    MOST_SAMPLES = 2048,
+    MOST_PAIR_SAMPLES = 384
+};                     /* the rows that they touch stay in the cache */
+enum { THOROUGH = 8 }; /* times as many, which a tally's 16 bits still hold */
+enum { DEPTH_BITS = 6, DEEPEST = 1 << DEPTH_BITS, FURTHEST = INT16_MAX >> DEPTH_BITS };
 
 typedef struct {
-    const mc_ranked_table *table;
-    size_t width, size; /* of the sample, whose rows are whole numbers of lanes */
-    uint32_t *cells, *picked, *in_turn, *sorted, *resorted, *groups, *seconds;
-    uint32_t *order, *spare, *tally;
+    sketch table;
+    mc_set targets;
+    mc_orders *found;
+    size_t samples, pair_samples, depth;   /* pairs are many, and get the first few samples */
+    uint32_t *rows, *before, *before_pair; /* for each sample */
+    uint32_t *earlier; /* for each row: the last before it with the same key, or else itself */
+    uint32_t *buckets; /* for each row: what stands in for its rank, in a column with none */
+    uint32_t *last;    /* for each rank: its last row */
+    uint32_t *trails;  /* for each depth and sample: a row with the same key, so far back */
+    cell *nearest; /* for each sample and lane: its least distance on that trail, then the depth */
 } pricing;
 
-/* Copies `size` rows of this order, in equal runs that are spread over it. */
-static void pick(const pricing *work, const uint32_t *order, size_t size, size_t run) {
-    const mc_ranked_table *table = work->table;
-    size_t runs = size / run, stride = table->rows / runs;
-    for (size_t r = 0; r < runs; r++) {
-        size_t start =
-            r * table->rows / runs + (size_t)(scramble(r + 1) >> 40) % (stride - run + 1);
-        for (size_t i = 0; i < run; i++)
-            work->picked[r * run + i] = order ? order[start + i] : (uint32_t)(start + i);
-    }
-    for (size_t c = 0; c < table->count; c++) {
-        const uint32_t *restrict ranks = table->columns[c].at, *restrict picked = work->picked;
-        uint32_t *restrict to = work->cells + c;
-        for (size_t i = 0, width = work->width; i < size; i++) to[i * width] = ranks[picked[i]];
-    }
-}
-
-/* A step takes the news that it is not 0, and then its digits, its sign and its length. */
-static float bits_of(int32_t steps, int32_t moves, int32_t digits, size_t letters) {
-    const float SIGN_AND_LENGTH = 2.2f;
-    if (!steps) return INFINITY;
-    float share = ((float)moves + 0.25f) / ((float)steps + 0.5f);
-    float news = -share * log2_of(share) - (1 - share) * log2_of(1 - share);
-    float each = (float)digits / 256 / (float)MAX(moves, 1) + SIGN_AND_LENGTH;
-    return news + share * (letters ? MIN(each, log2_of((float)MAX(letters - 1, 1))) : each);
-}
-
-/* For the sample's rows in this sequence, with no step from one run to the next. */
-static void price(const pricing *work, const uint32_t *sequence, size_t size, size_t run,
-                  float *bits) {
-    for (size_t first = 0; first < work->table->count; first += LANES) {
-        int32_t steps[LANES] = {0}, moves[LANES] = {0}, digits[LANES] = {0};
-        for (size_t start = 0; start < size; start += run)
-            for (size_t i = start + 1; i < start + run; i++) {
-                const uint32_t *x = work->cells + sequence[i] * work->width + first;
-                const uint32_t *y = work->cells + sequence[i - 1] * work->width + first;
-                for (size_t lane = 0; lane < LANES; lane++) {
-                    int32_t both = -((x[lane] != 0) & (y[lane] != 0));
-                    int32_t step = (int32_t)(x[lane] - y[lane]) & both;
-                    steps[lane] -= both, moves[lane] += step != 0;
-                    digits[lane] += (int32_t)(float_bits((float)step) << 1 >> 16);
-                }
-            }
-        for (size_t c = first, lane = 0; lane < LANES && c < work->table->count; c++, lane++)
-            bits[c] = bits_of(steps[lane], moves[lane], digits[lane] - moves[lane] * (127 << 8),
-                              work->table->columns[c].letters);
-    }
-}
-
-/* Leaves the rows' order in `work`. */
-static mc_order_price price_keys(const pricing *work, int first, int second) {
-    const mc_ranks *keys = work->table->columns;
-    size_t rows = work->table->rows;
-    mc_order_price found = {{first, second}, {0}};
-    if (second >= 0) mc_sort_rows(keys[second], NULL, rows, work->tally, work->spare);
-    if (first >= 0)
-        mc_sort_rows(keys[first], second >= 0 ? work->spare : NULL, rows, work->tally, work->order);
-    pick(work, first >= 0 ? work->order : NULL, work->size, RUN);
-    price(work, work->in_turn, work->size, RUN, found.bits);
-    return found;
-}
-
-typedef struct {
-    float bits;
-    int keys[2];
-} finalist;
-
-static void nominate(finalist *best, size_t count, finalist found) {
-    for (size_t i = 0; i < count; i++)
-        if (found.bits < best[i].bits) {
-            finalist beaten = best[i];
-            best[i] = found, found = beaten;
+static void keep(const pricing *work, size_t lane, float bits, size_t first, size_t second) {
+    const unsigned *column = work->table.column;
+    if (lane == first || lane == second || !(work->targets & mc_only(column[lane]))) return;
+    mc_order order = {bits, {column[first], column[second]}};
+    mc_order *best = work->found[column[lane]].best[first != second];
+    for (size_t i = 0; i < MC_ORDERS_KEPT; i++)
+        if (order.bits < best[i].bits) {
+            mc_order beaten = best[i];
+            best[i] = order, order = beaten;
         }
 }
 
-/* Sorts some stretches of the first key's order again, by each second key. */
-static void try_seconds(const pricing *work, const mc_order_price *single, size_t size,
-                        finalist best[][MC_MOST_EFFORT]) {
-    const mc_ranked_table *table = work->table;
-    size_t first = (size_t)single->keys[0], run = size / STRETCHES, groups = 0;
-    float before[MC_MOST_COLUMNS], after[MC_MOST_COLUMNS];
-    pick(work, work->order, size, run);
-    price(work, work->in_turn, size, run, before);
-    const uint32_t *key = work->cells + first;
-    for (size_t i = 0; i < size; i++)
-        work->groups[i] = (uint32_t)(groups += i % run == 0 ||
-                                               key[i * work->width] != key[(i - 1) * work->width]);
+/* Ranking a column of distinct values is slow, and rows in one narrow bucket are neighbours enough.
+   The buckets suit where the values are dense, and wrap round beyond. */
+static mc_ranks in_buckets(const mc_column *column, uint32_t *buckets) {
+    enum { PROBES = 32, ROWS_PER_BUCKET = 2 };
+    double room[4][PROBES], gaps[PROBES];
+    mc_take_sample(column, &(mc_sample){{room[0], room[1], room[2]}, room[3], PROBES});
+    for (size_t i = 0; i < PROBES; i++) {
+        gaps[i] = INFINITY;
+        for (size_t j = 0; j < PROBES; j++)
+            if (room[0][j] > room[0][i]) gaps[i] = MIN(gaps[i], room[0][j] - room[0][i]);
+    }
+    double gap = rough_median(gaps, room[3], PROBES);
+    uint32_t most = ((uint32_t)1 << bit_length(column->rows)) - 1;
+    coarsen(column, MAX(gap * PROBES * ROWS_PER_BUCKET / (double)column->rows, 1e-100), 0,
+            column->rows, buckets);
+    for (size_t row = 0, rows = column->rows; row < rows; row++) buckets[row] &= most;
+    return (mc_ranks){buckets, most};
+}
+
+/* Fills `earlier` and `before`. Returns whether the key moves any of the sampled rows. */
+static bool link_rows(const pricing *work, mc_ranks key) {
+    uint32_t *restrict last = work->last, *restrict earlier = work->earlier;
+    memset(last, 0xff, (key.letters + 1) * sizeof *last);
+    for (uint32_t row = 0, rows = (uint32_t)work->table.rows; row < rows; row++) {
+        uint32_t rank = key.at[row];
+        earlier[row] = MIN(last[rank], row), last[rank] = row;
+    }
+    bool moves = false;
+    for (size_t i = 0; i < work->samples; i++) {
+        uint32_t row = work->rows[i], rank = key.at[row];
+        uint32_t below = rank && last[rank - 1] != UINT32_MAX ? last[rank - 1] : row - 1;
+        work->before[i] = earlier[row] != row ? earlier[row] : below;
+        moves |= work->before[i] != row - 1;
+    }
+    return moves;
+}
+
+INLINE void approach(cell *restrict nearest, const cell *restrict x, const cell *restrict y,
+                     size_t width, cell depth) {
+    for (size_t lane = 0; lane < width / LANES * LANES; lane++) {
+        cell up = (cell)(x[lane] - y[lane]), down = (cell)(y[lane] - x[lane]);
+        cell apart = MAX(up, down);
+        apart = MIN(apart, (cell)FURTHEST);
+        apart = (cell)((uint16_t)apart << DEPTH_BITS | depth);
+        nearest[lane] = MIN(nearest[lane], apart);
+    }
+}
+
+/* With a second key, a row follows the last with the same first key and the nearest second. Going
+   back through the rows with the first key finds that one for every second key at once. */
+static void follow_trails(const pricing *work, size_t depth) {
+    const sketch *table = &work->table;
+    size_t n = work->pair_samples, width = table->width;
+    for (size_t i = 0; i < n * width; i++) work->nearest[i] = INT16_MAX;
+    memcpy(work->trails, work->before, n * sizeof *work->trails);
+    for (size_t back = 0; back < depth; back++) {
+        uint32_t *trail = work->trails + back * n;
+        for (size_t i = 0; i < n; i++) {
+            approach(work->nearest + i * width, row_of(table, work->rows[i]),
+                     row_of(table, trail[i]), width, (cell)back);
+            trail[n + i] = work->earlier[trail[i]];
+        }
+    }
+}
+
+static void price_pairs(const pricing *work, size_t first, const float *single, mc_set keys) {
+    enum { MORE_LETTERS = 4 }; /* a second key with so many times more is better put first */
+    const float DOUBT = 0.1f;  /* bits, so that a column that hardly moves proves nothing */
+    const sketch *table = &work->table;
+    size_t n = work->pair_samples, letters = table->letters[first];
+    float without[MC_MOST_COLUMNS], with[MC_MOST_COLUMNS];
+    follow_trails(work, MIN(work->depth, 2 * table->rows / letters));
+    price_steps(table, work->rows, work->before, n, without);
     for (size_t second = 0; second < table->count; second++) {
-        size_t letters = table->columns[second].letters;
-        if (!letters || second == first) continue;
-        for (size_t i = 0; i < size; i++) work->seconds[i] = work->cells[i * work->width + second];
-        mc_sort_rows((mc_ranks){work->seconds, letters}, NULL, size, work->tally, work->sorted);
-        mc_sort_rows((mc_ranks){work->groups, groups}, work->sorted, size, work->tally,
-                     work->resorted);
-        price(work, work->resorted, size, run, after);
-        for (size_t c = 0; c < table->count; c++) {
-            const float DOUBT = 0.5f; /* bits, so that stretches that hardly move prove nothing */
-            float bits = single->bits[c] * (after[c] + DOUBT) / (before[c] + DOUBT);
-            if (c != first && c != second && after[c] < before[c])
-                nominate(best[c], table->effort, (finalist){bits, {(int)first, (int)second}});
+        if (second == first || !(keys & mc_only(second))) continue;
+        if (table->letters[second] > MORE_LETTERS * letters) continue;
+        for (size_t i = 0; i < n; i++) {
+            size_t back = work->nearest[i * table->width + second] & (DEEPEST - 1);
+            work->before_pair[i] = work->trails[back * n + i];
         }
+        price_steps(table, work->rows, work->before_pair, n, with);
+        for (size_t lane = 0; lane < table->count; lane++)
+            if (with[lane] + DOUBT < without[lane] && without[lane] < INFINITY)
+                keep(work, lane, single[lane] * (with[lane] + DOUBT) / (without[lane] + DOUBT),
+                     first, second);
     }
 }
 
-/* Whether a pair is new, and promises more for this column than any order so far. */
-static bool is_promising(const mc_ranked_table *table, size_t column, finalist pair,
-                         const mc_order_price *prices, size_t count) {
-    float margin = table->effort > 1 ? 1.1f : 0.95f;
-    for (const mc_order_price *known = prices; known < prices + count; known++) {
-        if (known->keys[0] == pair.keys[0] && known->keys[1] == pair.keys[1]) return false;
-        bool is_key = known->keys[0] == (int)column || known->keys[1] == (int)column;
-        if (!is_key && known->keys[1] < 0 && pair.bits >= margin * known->bits[column])
-            return false;
-    }
-    return pair.bits < margin * table->worth[column];
-}
-
-static size_t price_all(const pricing *work, size_t keys, mc_order_price *prices) {
-    enum { FEWEST_ROWS = 128, CELLS_PER_ROW = 2 }; /* all the pairs' rows, against the table */
-    const mc_ranked_table *table = work->table;
-    finalist best[MC_MOST_COLUMNS][MC_MOST_EFFORT];
-    for (size_t c = 0; c < table->count; c++)
-        for (size_t i = 0; i < MC_MOST_EFFORT; i++) best[c][i].bits = INFINITY;
-    size_t size = table->rows * table->count * table->effort / (CELLS_PER_ROW * keys * keys + 1);
-    size_t count = 1;
-    prices[0] = price_keys(work, -1, -1);
+static void price_all(const pricing *work, const mc_member *members, mc_set keys) {
+    const sketch *table = &work->table;
+    float bits[MC_MOST_COLUMNS];
+    for (size_t i = 0; i < work->samples; i++)
+        work->before[i] = (work->rows[i] = mc_sampled_row(table->rows, 1, i)) - 1;
+    price_steps(table, work->rows, work->before, work->samples, bits);
+    for (size_t lane = 0; lane < table->count; lane++)
+        work->found[table->column[lane]].alone = bits[lane];
     for (size_t key = 0; key < table->count; key++) {
-        if (!table->columns[key].letters) continue;
-        prices[count] = price_keys(work, (int)key, -1);
-        if (size >= FEWEST_ROWS)
-            try_seconds(work, prices + count, MIN(size, work->size) / RUN * RUN, best);
-        count++;
+        const mc_member *member = members + table->column[key];
+        mc_ranks ranks = member->ranks;
+        if (!ranks.letters) ranks = in_buckets(&member->numbers, work->buckets);
+        if (!link_rows(work, ranks)) continue;
+        price_steps(table, work->rows, work->before, work->samples, bits);
+        for (size_t lane = 0; lane < table->count; lane++) keep(work, lane, bits[lane], key, key);
+        if (keys & mc_only(key) && keys != mc_only(key)) price_pairs(work, key, bits, keys);
     }
-    for (size_t c = 0; c < table->count; c++)
-        for (const finalist *pair = best[c]; pair < best[c] + table->effort; pair++)
-            if (pair->bits < INFINITY && is_promising(table, c, *pair, prices, count))
-                prices[count++] = price_keys(work, pair->keys[0], pair->keys[1]);
-    return count;
 }
 
-size_t mc_price_orders(const mc_ranked_table *table, mc_order_price *prices) {
-    enum { ROWS_PER_SAMPLE = 16, FEWEST_SAMPLES = 512 };
-    size_t rows = table->rows, keys = 0, letters = rows;
-    for (size_t c = 0; c < table->count; c++)
-        keys += table->columns[c].letters > 0, letters = MAX(letters, table->columns[c].letters);
-    size_t size =
-        MIN(rows, MAX(rows / ROWS_PER_SAMPLE, FEWEST_SAMPLES) * table->effort) / RUN * RUN;
-    pricing work = {table, (table->count + LANES - 1) / LANES * LANES, size};
-    uint32_t *next = calloc(size * (work.width + 6) + 2 * rows + letters + 2, sizeof *next);
-    if (!(work.cells = next)) return 0;
-    work.picked = next += size * work.width, work.in_turn = next += size;
-    work.sorted = next += size, work.resorted = next += size;
-    work.groups = next += size, work.seconds = next += size;
-    work.order = next += size, work.spare = next += rows, work.tally = next + rows;
-    for (uint32_t i = 0; i < size; i++) work.in_turn[i] = i;
-    size_t count = price_all(&work, keys, prices);
-    free(work.cells);
-    return count;
+bool mc_price_orders(const mc_member *members, size_t count, mc_set targets, bool thorough,
+                     mc_orders *found) {
+    enum { ROWS_PER_SAMPLE = 16, FEWEST_SAMPLES = 256, FEWEST_PAIR_SAMPLES = 48 };
+    size_t rows = members->numbers.rows, effort = thorough ? THOROUGH : 1, key_count = 0;
+    pricing work = {{.rows = rows}, targets, found, .depth = thorough ? DEEPEST : DEEPEST / 2};
+    sketch *table = &work.table;
+    mc_set keys = 0;
+    for (unsigned c = 0; c < count; c++) {
+        for (size_t i = 0; i < MC_ORDERS_KEPT; i++)
+            found[c].best[0][i].bits = found[c].best[1][i].bits = INFINITY;
+        bool is_key = is_ranked(members + c) && members[c].ranks.letters > 1;
+        if (is_key) keys |= mc_only(table->count), key_count++;
+        if (is_key || targets & mc_only(c)) table->column[table->count++] = c;
+    }
+    if (table->count < 2) return true;
+    size_t width = table->width = (table->count + LANES - 1) / LANES * LANES;
+    size_t n = CLAMP(rows / ROWS_PER_SAMPLE, FEWEST_SAMPLES, MOST_SAMPLES) * effort;
+    size_t few = rows / (ROWS_PER_SAMPLE / 2 * MAX(key_count, LANES));
+    few = CLAMP(few, FEWEST_PAIR_SAMPLES, MOST_PAIR_SAMPLES) * effort;
+    n = work.samples = MIN(n, rows), few = work.pair_samples = MIN(few, n / 2);
+    size_t words = 3 * n + 4 * rows + 1 + (work.depth + 1) * few;
+    uint32_t *next = malloc(words * sizeof *next + (rows + few) * width * sizeof(cell));
+    if (!(work.rows = next)) return false;
+    work.before = next += n, work.before_pair = next += n, work.earlier = next += n;
+    work.buckets = next += rows, work.last = next += rows, work.trails = next + 2 * rows + 1;
+    work.nearest = (cell *)(work.rows + words), table->cells = work.nearest + few * width;
+    fill_sketch(table, members);
+    price_all(&work, members, keys);
+    free(work.rows);
+    return true;
 }

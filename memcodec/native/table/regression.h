@@ -1,7 +1,7 @@
 /* Least squares on a matrix of moments, with the choice of the features that earn their place. */
 #pragma once
 
-#include "table/search.h"
+#include "table/estimates.h"
 
 enum { MOST_FEATURES = 2 * MC_MOST_COLUMNS };
 
@@ -11,11 +11,13 @@ typedef struct {
     size_t count;
 } moments;
 
-/* n is a multiple of 8. The order of the additions is fixed, and yet they vectorise. */
+enum { DOT_LANES = 8 };
+
+/* n is a multiple of the lanes. The order of the additions is fixed, and yet they vectorise. */
 static double dot(const double *restrict x, const double *restrict y, size_t n) {
-    double sums[8] = {0};
-    for (size_t i = 0; i < n; i += 8)
-        for (size_t lane = 0; lane < 8; lane++) sums[lane] += x[i + lane] * y[i + lane];
+    double sums[DOT_LANES] = {0};
+    for (size_t i = 0; i < n; i += DOT_LANES)
+        for (size_t lane = 0; lane < DOT_LANES; lane++) sums[lane] += x[i + lane] * y[i + lane];
     return ((sums[0] + sums[1]) + (sums[2] + sums[3])) +
            ((sums[4] + sums[5]) + (sums[6] + sums[7]));
 }

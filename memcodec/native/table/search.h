@@ -1,66 +1,41 @@
-/* Estimates of what a column would cost if it were coded from others. No format depends on them. */
+/* The search for relations among some columns of a group. No format depends on it. */
 #pragma once
 
 #include "table/column.h"
 
-enum { MC_MOST_COLUMNS = 32 }; /* that are searched together */
-
-/* sample.c */
-
-/* Some rows of a column, the same for any column of its length. Each array has `size` numbers. */
-typedef struct {
-    double *back[3]; /* the values there, and one and two rows before, as a term would take them */
-    double *valid;   /* 1 where the row and the one before have values of their own, else 0 */
-    size_t size;
-} mc_sample;
-
-void mc_take_sample(const mc_column *column, const mc_sample *sample);
-
-/* What a column's values are apart: a multiple of `unit`, or if that is 0 of no known number. */
-typedef struct {
-    double unit, finest; /* `finest` is the unit, or else about the last place of the floats */
-} mc_spacing;
-
-mc_spacing mc_spacing_of(const mc_column *column);
-
-/* For a column with too many letters to rank: numbers that move as it does, and 0 for a null. */
-void mc_coarsen(const mc_column *column, uint32_t *out);
-
-/* orders.c */
+enum { MC_MOST_COLUMNS = 32 }; /* that are searched together: one bit of a word each */
+enum { MC_FEWEST_ROWS = 64 };  /* fewer are no sample, and would seldom pay for a relation */
 
 typedef struct {
-    int keys[2];                 /* -1 for none */
-    float bits[MC_MOST_COLUMNS]; /* for each value of each column, in that order */
-} mc_order_price;
+    mc_column numbers; /* as a reader will have them */
+    mc_ranks ranks;    /* with no letters if it has too many */
+    size_t count;      /* of the rows that are not null */
+    size_t size;       /* of its chunk, coded alone */
+    bool indices;      /* whether its numbers are, so that their size means nothing */
+} mc_member;
 
+/* One way to code a column. */
 typedef struct {
-    mc_ranks columns[MC_MOST_COLUMNS]; /* those with 0 letters are coarsened, and are no keys */
-    float worth[MC_MOST_COLUMNS];      /* the bits that each takes alone; 0 if it is only a key */
-    size_t count, rows, effort;
-} mc_ranked_table;
-
-enum { MC_MOST_EFFORT = 4, MC_MOST_ORDERS = 1 + MC_MOST_COLUMNS * (1 + MC_MOST_EFFORT) };
-
-/* The rows' own order first, then each key, and the pairs of keys that look best for some column.
-   Returns how many, or 0 with no memory. */
-size_t mc_price_orders(const mc_ranked_table *table, mc_order_price *prices);
-
-/* fit.c */
-
-typedef struct mc_survey mc_survey; /* samples of the columns that terms may take. `free` it */
-
-mc_survey *mc_survey_of(const mc_column *columns, size_t count, size_t samples);
-
-typedef struct {
-    float alone, bits; /* for each value, with no terms and with these */
-    size_t count;
+    unsigned column, key_count, keys[MC_MAX_KEYS], term_count;
     struct {
         unsigned column, lagged;
         double weight;
     } terms[MC_MAX_TERMS];
     double constant, unit;
-} mc_fitted;
+    bool by_letters; /* whether it is coded as its index among its letters */
+    bool tried;      /* whether the saving is real, and not an estimate */
+    float saving;    /* in bytes */
+} mc_way;
 
-/* Terms for the target from the columns whose bits are set in `allowed`. Each must save `least`
-   bits a value. It works in the survey's memory. */
-mc_fitted mc_fit(mc_survey *survey, const mc_column *target, uint32_t allowed, float least);
+typedef struct mc_search mc_search;
+
+/* Samples the columns, and keeps none of their memory. NULL if there is none for itself. */
+mc_search *mc_open_search(const mc_member *members, size_t count, bool thorough);
+void mc_close_search(mc_search *search);
+
+/* The numbers of the ways that save most together, at most one for a column; returns how many. The
+   caller may try them out, correct their savings, and ask again. A `final` choice takes only those
+   that were tried. */
+size_t mc_choose(mc_search *search, bool final, size_t *chosen);
+const mc_way *mc_way_at(const mc_search *search, size_t number);
+void mc_correct(mc_search *search, size_t number, float saving);

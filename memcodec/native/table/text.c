@@ -73,6 +73,12 @@ mc_outcome mc_index_texts(const mc_texts *texts, mc_alphabet *alphabet, uint32_t
     return favour_common(alphabet, indices, rows);
 }
 
+bool mc_is_ascii(const uint8_t *text, size_t size) {
+    uint8_t any = 0;
+    for (size_t i = 0; i < size; i++) any |= text[i];
+    return any < 0x80;
+}
+
 bool mc_add_up(const int64_t *lengths, size_t rows, size_t size, int64_t *offsets) {
     uint64_t sum = 0;
     offsets[0] = 0;

@@ -9,12 +9,12 @@ enum { OPENING = 6, MOST_VALUES = 65535, FEWEST_IN_A_BOX = 4096 };
 
 static const mc_kernels *other_build(void) { return mc_chosen_kernels(); }
 
-static void *scratch(void) {
+void *scratch(void) {
     static void *memory;
     return memory ? memory : (memory = malloc(mc_scratch_size(MOST_VALUES, 1 << 24)));
 }
 
-static mc_grid grid_of(unsigned type, unsigned choice) {
+mc_grid grid_of(unsigned type, unsigned choice) {
     static const double steps[] = {0, 0.01, 1, 1e-6, 8, 1.0 / 3, 1e30, 1e-30};
     static const double wholes[] = {0, 10, 2, 3, 255, 1000, 0x1p40, 9e18};
     static const double digits[] = {0, 3, 1, 2, 4, 8, 15, 16};
@@ -29,10 +29,13 @@ static mc_grid grid_of(unsigned type, unsigned choice) {
 }
 
 /* Returns the values, or NULL if the payload is refused. */
-static void *decode(const uint8_t *payload, size_t size, mc_grid grid, size_t count) {
+void *decode_both_ways(const uint8_t *payload, size_t size, mc_grid grid, size_t count,
+                       const void *centres) {
     size_t bytes = count * mc_type_size(grid.type);
     mc_note notes[MC_MAX_STREAMS];
-    mc_decoding one = {copy_of(payload, size), size, malloc(bytes), count, grid}, two = one;
+    mc_decoding one = {copy_of(payload, size), size, malloc(bytes), count, grid,
+                       .centres = centres},
+                two = one;
     two.values = malloc(bytes), two.notes = notes;
     memcodec_status status = mc_plain.decode(&one, scratch(), mc_scratch_size(count, size));
     CHECK(status == other_build()->decode(&two, scratch(), mc_scratch_size(count, size)));
@@ -48,8 +51,8 @@ static void *decode(const uint8_t *payload, size_t size, mc_grid grid, size_t co
 
 /* The material over and over: as raw bytes, or as small numbers that are summed up to twice.
    Among floats, -128 is NaN. */
-static void *values_from(const uint8_t *material, size_t size, unsigned form, memcodec_type type,
-                         size_t count) {
+void *values_from(const uint8_t *material, size_t size, unsigned form, memcodec_type type,
+                  size_t count) {
     size_t item = mc_type_size(type);
     uint8_t *values = malloc(count * item);
     uint64_t slope = 0, height = 0, factor = form & 4 ? 1000000007 : form & 8 ? 100 : 1;
@@ -91,7 +94,7 @@ static void check_steady(mc_encoding job, const void *decoded) {
     again.values = decoded, again.level = MEMCODEC_DEFAULT;
     CHECK(!other_build()->encode(&again, scratch(), mc_scratch_size(job.count, 0)));
     uint8_t *payload = copy_of(again.payload, again.payload_size);
-    void *twice = decode(payload, again.payload_size, job.grid, job.count);
+    void *twice = decode_both_ways(payload, again.payload_size, job.grid, job.count, NULL);
     CHECK(twice != NULL);
     if (job.grid.type >= MEMCODEC_FLOAT32) check_bound(&job, twice);
     free(payload), free(twice);
@@ -108,7 +111,7 @@ static void round_trip(mc_encoding job, memcodec_level highest) {
         CHECK(!other_build()->encode(&job, scratch(), mc_scratch_size(job.count, 0)));
         CHECK(size == job.payload_size && !memcmp(payload, job.payload, size));
         CHECK(size <= bytes + 14);
-        void *decoded = decode(payload, size, job.grid, job.count);
+        void *decoded = decode_both_ways(payload, size, job.grid, job.count, NULL);
         CHECK(decoded && (!expected || job.grid.unsnapped || !memcmp(decoded, expected, bytes)));
         if (!lossless && job.grid.type >= MEMCODEC_FLOAT32) check_bound(&job, decoded);
         if (job.grid.unsnapped) check_steady(job, decoded);
@@ -127,7 +130,7 @@ void fuzz_chunk(const uint8_t *data, size_t size) {
     else if (data[0] < 0xfc) count %= 2500;
     if (!count) return;
     if (!(data[0] & 1)) {
-        free(decode(data + OPENING, size - OPENING, grid, count));
+        free(decode_both_ways(data + OPENING, size - OPENING, grid, count, NULL));
         return;
     }
     size_t row = data[5] & 128 ? data[5] % 64 : 0;

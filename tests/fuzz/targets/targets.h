@@ -19,6 +19,15 @@ static inline void *copy_of(const void *bytes, size_t size) {
 
 void seal_all(uint8_t *file, size_t size);
 
+/* chunks.c */
+void *scratch(void);
+mc_grid grid_of(unsigned type, unsigned choice);
+void *decode_both_ways(const uint8_t *payload, size_t size, mc_grid grid, size_t count,
+                       const void *centres);
+void *values_from(const uint8_t *material, size_t size, unsigned form, memcodec_type type,
+                  size_t count);
+
 void fuzz_chunk(const uint8_t *data, size_t size);
 void fuzz_file(const uint8_t *data, size_t size);
+void fuzz_table(const uint8_t *data, size_t size);
 void fuzz_filter(const uint8_t *data, size_t size);

@@ -98,7 +98,8 @@ static size_t try_ranks(writer *sink, ints stream, bounds range, ints sample, co
             letters = order_by_frequency(memory, letters, counts, ranks);
     }
     write_ranks(sink, letters.n);
-    write_stream(sink, letters, only(MAY_SIDE | MAY_SPLIT));
+    /* The bits of decimals lie a few steps apart, again and again. */
+    write_stream(sink, letters, only(MAY_SIDE | MAY_SPLIT | (stream.wide ? MAY_RANK : 0)));
     write_stream(sink, ranks, without(allowed, MAY_RANK | MAY_LATTICE | MAY_DIVIDE_AGAIN));
     return letters.n;
 }
