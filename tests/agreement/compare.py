@@ -20,12 +20,25 @@ def second_array_bits(array):
     return np.dtype(array.dtype), array.shape, array.data, array.mask, array.fill
 
 
-def cell_bits(array):
+def cell_bits(array, nested=False):
     """Arrow's own equality will not do: it tells a NaN from itself, and not −0 from 0."""
     kind = array.type
+    if isinstance(kind, pa.BaseExtensionType):
+        return cell_bits(array.storage, nested)
     if pa.types.is_dictionary(kind):
-        entries = cell_bits(array.dictionary)
-        return [None if i is None else (i, entries[i]) for i in array.indices.to_pylist()], entries
+        entries, indices = cell_bits(array.dictionary, True), array.indices.to_pylist()
+        cells = [None if index is None else entries[index] for index in indices]
+        return (
+            cells if nested else (cells, indices, entries)
+        )  # a nest's pieces may be joined anyhow
+    if pa.types.is_struct(kind):
+        fields = [cell_bits(array.field(n), True) for n in range(kind.num_fields)]
+        valid = array.is_valid().to_pylist()
+        return [
+            [field[row] for field in fields] if valid[row] else None for row in range(len(array))
+        ]
+    if hasattr(kind, "value_field") or pa.types.is_map(kind):
+        return [None if cell.values is None else cell_bits(cell.values, True) for cell in array]
     if pa.types.is_floating(kind) or pa.types.is_date(kind) or pa.types.is_time(kind):
         return array.view(f"uint{kind.bit_width}").to_pylist()
     if pa.types.is_timestamp(kind) or pa.types.is_duration(kind):
@@ -63,3 +76,9 @@ def outcome(decoder, data, table):
         return decoder(data, table)
     except (memcodec.Error, second_decoder.Error) as error:
         return type(error).__name__
+
+
+def verdict(decoder, data, table):
+    """A file may break several rules, and the specification does not say which is named."""
+    result = outcome(decoder, data, table)
+    return "refused" if isinstance(result, str) else result

@@ -8,6 +8,9 @@ from promises import DTYPES
 
 import memcodec
 
+# About the smallest for which the encoder tries the pyramid.
+FIELD, FLAT_FIELD = (9, 21, 23), (65, 67)
+
 
 def random_values(rng, dtype, n):
     """A walk, with every seventh value or so replaced by arbitrary bits."""
@@ -58,8 +61,27 @@ def in_batches(batches, accuracy=None):
     return file.getvalue()
 
 
+def related_table(rows, seed):
+    """Columns that follow from others: by sums, by keys, and by a line through a rounded one."""
+    rng = np.random.default_rng(seed)
+    start, length = rng.integers(0, 10**6, (2, rows))
+    station, celsius = rng.integers(0, 20, rows), rng.normal(12, 9, rows).round(2)
+    gaps = rng.random(rows) < 0.1
+    return pa.table(
+        {
+            "start": start,
+            "length": pa.array(length, mask=gaps),
+            "end": pa.array(start + length, mask=gaps),
+            "station": pa.array([f"station {number}" for number in station]).dictionary_encode(),
+            "region": [f"region {number * 7 % 11}" for number in station],
+            "height": rng.normal(900, 300, 20)[station],
+            "celsius": celsius,
+            "fahrenheit": 1.8 * celsius + 32,
+        }
+    )
+
+
 def table_of_every_type(rows, seed):
-    """Every type that the second decoder reads. See UNREAD in test_golden.py."""
     rng = np.random.default_rng(seed)
     numbers = rng.integers(0, 100, rows)
     words = np.array(["", "north", "é and more than twelve bytes"])[numbers % 3].tolist()
@@ -76,6 +98,11 @@ def table_of_every_type(rows, seed):
     def column(values, kind=None):
         return pa.array(values, kind, mask=rng.random(rows) < rng.choice([0, 0.3]))
 
+    lists = [[number, None, -number][: number % 4] for number in numbers.tolist()]
+    listed = (pa.list_, pa.large_list, pa.list_view, pa.large_list_view)
+    pairs = column([[number / 4, 0.5] for number in numbers.tolist()], pa.list_(pa.float32(), 2))
+    records = [{"n": cells, "word": word} for cells, word in zip(lists, words, strict=True)]
+    record = pa.struct({"n": pa.list_(pa.int8()), "word": pa.dictionary(pa.int8(), pa.string())})
     columns = [
         *(column(random_values(rng, dtype, rows)) for dtype in DTYPES if dtype[0] not in "mM"),
         *(column(numbers.tolist(), kind) for kind in counted),
@@ -86,6 +113,13 @@ def table_of_every_type(rows, seed):
         column([(number, 0, -1) for number in numbers.tolist()], pa.month_day_nano_interval()),
         pa.DictionaryArray.from_arrays(column(numbers % 3, pa.int8()), ["a", None, "c", "unused"]),
         pa.DictionaryArray.from_arrays(column(numbers % 2, pa.uint32()), [0.5, 9], ordered=True),
+        *(column(numbers.tolist(), kind(9, 2)) for kind in (pa.decimal32, pa.decimal256)),
+        *(column(lists, kind(pa.int32())) for kind in listed),
+        column([{word: 0.5} for word in words], pa.map_(pa.string(), pa.float64())),
+        column(records, record),
+        pairs,
+        pa.ExtensionArray.from_storage(pa.fixed_shape_tensor(pa.float32(), [2]), pairs),
+        pa.DictionaryArray.from_arrays(column(numbers % 2, pa.int16()), [[1, None], []]),
         pa.nulls(rows),
         pa.nulls(rows, pa.float64()),
     ]

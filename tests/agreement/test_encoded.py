@@ -7,11 +7,14 @@ import samples
 import second_decoder
 from agreement.compare import agree
 from agreement.inputs import (
+    FIELD,
+    FLAT_FIELD,
     counts_times_a_gain,
     field_with_patches,
     in_batches,
     promises_for,
     random_values,
+    related_table,
     table_of_every_type,
     with_mask,
 )
@@ -65,6 +68,22 @@ def test_the_decoders_agree_on_fields_with_patches_of_nan(shape, dtype, promise,
     assert "stream parted" in agree(memcodec.encode(field, **promise))
 
 
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [(name, FIELD) for name in samples.fields(FIELD)]
+    + [(name, FLAT_FIELD) for name in ("masked", "lossless", "unsnapped")],
+    ids=str,
+)
+def test_the_decoders_agree_on_fields_made_for_the_pyramid(name, shape):
+    values, options, _ = samples.fields(shape)[name]
+    assert "stream pyramid" in agree(memcodec.encode(values, **options))
+
+
+def test_the_decoders_agree_on_a_field_in_boxes():
+    values = (np.arange(3 * 601 * 607) // 1009).astype("u1").reshape(3, 601, 607)
+    assert {"boxed", "several groups"} <= agree(memcodec.encode(values, level="fast"))
+
+
 @pytest.mark.parametrize("shape", [(), (0,), (3, 0, 2), (1,), (4, 5, 3)])
 @pytest.mark.parametrize("dtype", ["<f4", ">f8", ">u2", "?", ">M8[5ms]", "m8"])
 def test_the_decoders_agree_on_shapes_byte_orders_and_masks(dtype, shape):
@@ -81,16 +100,17 @@ def test_the_decoders_agree_on_an_array_written_in_batches():
 
 @pytest.mark.parametrize(
     ("level", "rows"),
-    [
-        *[("plain", 70), ("fast", 1), ("default", 0), ("default", 60), ("best", 40)],
-        pytest.param(  # the second decoder does not read relations
-            "default", 300, marks=pytest.mark.xfail(raises=second_decoder.errors.VersionError)
-        ),
-    ],
+    [("plain", 70), ("fast", 1), ("default", 0), ("default", 60), ("default", 300), ("best", 40)],
 )
 def test_the_decoders_agree_on_tables_of_every_type(level, rows):
     features = agree(memcodec.encode_table(table_of_every_type(rows, rows), level=level), True)
-    assert {f"type {tag}" for tag in range(33)} <= features
+    assert {f"type {tag}" for tag in range(34)} <= features
+
+
+@pytest.mark.parametrize("promise", [{}, {"accuracy": {"celsius": 0.1, "fahrenheit": 0.01}}])
+def test_the_decoders_agree_on_columns_coded_from_others(promise):
+    features = agree(memcodec.encode_table(related_table(600, 7), **promise), True)
+    assert {"relation with one key", "relation with terms"} <= features
 
 
 def test_the_decoders_agree_on_a_lossy_table_written_in_batches():

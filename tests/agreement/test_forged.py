@@ -8,49 +8,23 @@ import struct
 import numpy as np
 import pytest
 import samples
-from agreement.compare import array_bits, first, outcome, second
-from agreement.inputs import in_batches, promises_for, random_values, table_of_every_type, with_mask
+from agreement.compare import array_bits, first, outcome, second, verdict
+from agreement.forging import damage, exceptions, fixed, seal, sized, unseal
+from agreement.inputs import (
+    FIELD,
+    in_batches,
+    promises_for,
+    random_values,
+    related_table,
+    table_of_every_type,
+    with_mask,
+)
+from agreement.made_fields import BOXED, GROWN, int32_array, made_boxes, made_field
+from agreement.made_tables import made_nests, made_relations
+from forge import GOLDEN
 from promises import DTYPES
-from second_decoder import container, wire
 
 import memcodec
-
-
-def varint(number):
-    return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + varint(number >> 7)
-
-
-def sized(data):
-    return varint(len(data)) + data
-
-
-def u32(number):
-    return number.to_bytes(4, "little")
-
-
-def unseal(data):
-    """A file's header body, and each group's rows and payloads."""
-    file = wire.Reader(data)
-    groups = container.read_groups(file, container.read_header(file))
-    body = wire.Reader(data[5:]).sized().rest()
-    return body, [(group.rows, [payload.rest() for payload in group.payloads]) for group in groups]
-
-
-def seal(body, groups):
-    data = b"MEMC\1" + sized(body)
-    start = wire.crc(data, 0)
-    data += u32(start)
-    index, first_row = b"", 0
-    for rows, payloads in groups:
-        index += varint(rows)
-        for column, payload in enumerate(payloads):
-            frame = b"\xc7\x9e" + varint(column) + varint(first_row) + varint(rows) + sized(payload)
-            checksum = u32(wire.crc(frame, start))
-            data += frame + checksum
-            index += varint(len(frame) + 4) + checksum
-        first_row += rows
-    index += len(index).to_bytes(8, "little")
-    return data + index + u32(wire.crc(index, start)) if body and body[0] & 1 else data
 
 
 def one_chunk(dtype, n, chunk):
@@ -81,17 +55,8 @@ def test_the_decoders_agree_on_mixed_streams_with_any_number_of_counters(n, most
         assert (result != "CorruptError") == (8 <= B <= most), B
 
 
-def fixed(*values):
-    """A stream of values from 0 to 255."""
-    return bytes([0, 8, 0, *values])
-
-
 def parted(*streams):
     return b"\x0c" + b"".join(streams)
-
-
-def exceptions(gaps, lengths, bits):
-    return varint(len(gaps)) + fixed(*gaps) + fixed(*lengths) + fixed(*bits)
 
 
 # Chunks of five values with the exact mapping and z = 0, so that an integer is its value's bits.
@@ -141,28 +106,6 @@ def test_the_decoders_agree_on_parted_streams_wherever_they_are(where, size):
     assert outcome(first, data, False) == expected
 
 
-def mutate(rng, data):
-    data = bytearray(data)
-    # Half the time near the start, where the fields that say how to read the rest are.
-    at = rng.randrange(min(len(data), rng.choice([12, len(data)])) or 1)
-    old = data[at] if data else 0
-    near = [old ^ 1 << rng.randrange(8), old + 1, old - 1, rng.randrange(256), rng.randrange(13)]
-    new = [[byte % 256] for byte in near] + [[], [rng.randrange(256), old], [old | 128, 0]]
-    data[at : at + 1] = rng.choices(new, [6, 2, 2, 2, 2, 1, 1, 1])[0]
-    return bytes(data)
-
-
-def damage(rng, data):
-    body, groups = unseal(data)
-    payloads = rng.choice(groups)[1] if groups else []
-    if payloads and rng.random() < 0.75:
-        column = rng.randrange(len(payloads))
-        payloads[column] = mutate(rng, payloads[column])
-    else:
-        body = mutate(rng, body)
-    return seal(body, groups)
-
-
 def small_arrays(seed):
     rng = np.random.default_rng(seed)
     for level, n in (("plain", 20), ("fast", 100), ("default", 300)):
@@ -180,21 +123,59 @@ def small_tables(seed):
         yield memcodec.encode_table(table.select([column]))
 
 
-def verdict(decoder, data, table):
-    """A file may break several rules, and the specification does not say which is named."""
-    result = outcome(decoder, data, table)
-    return "refused" if isinstance(result, str) else result
+def small_fields(seed):
+    for values, options, _ in samples.fields(FIELD, seed).values():
+        yield memcodec.encode(values, **options)
 
 
-@pytest.mark.parametrize(("files", "table"), [(small_arrays, False), (small_tables, True)])
-def test_the_decoders_agree_on_damage_behind_the_checksums(files, table):
+def related_tables(seed):
+    yield memcodec.encode_table(related_table(300, seed))
+    for name in ("related-rounded", "related-revised", "revised", "growing-dictionary"):
+        yield (GOLDEN / "tables" / f"{name}.memc").read_bytes()
+
+
+def is_refused_by_both(data, table):
+    """Fails unless both refuse it, or both give the same."""
+    result = verdict(second, data, table)
+    assert verdict(first, data, table) == result, data.hex()
+    return result == "refused"
+
+
+@pytest.mark.parametrize(
+    ("files", "table", "times"),
+    [
+        (small_arrays, False, 12),
+        (small_fields, False, 3),
+        (small_tables, True, 12),
+        (related_tables, True, 12),
+    ],
+)
+def test_the_decoders_agree_on_damage_behind_the_checksums(files, table, times):
     rng = random.Random(4)
     refused = []
     for data in files(4):
         assert seal(*unseal(data)) == data
-        for _ in range(12):
-            damaged = damage(rng, data)
-            result = verdict(second, damaged, table)
-            assert verdict(first, damaged, table) == result, damaged.hex()
-            refused.append(result == "refused")
+        refused += [is_refused_by_both(damage(rng, data), table) for _ in range(times)]
     assert 0.1 < np.mean(refused) < 0.9
+
+
+@pytest.mark.parametrize(
+    ("make", "table", "count"),
+    [
+        (made_field, False, 30),
+        (made_boxes, False, 200),
+        (made_relations, True, 200),
+        (made_nests, True, 120),
+    ],
+)
+def test_the_decoders_agree_on_files_of_random_choices_whole_and_damaged(make, table, count):
+    rng = random.Random(5)
+    files = [make(rng) for _ in range(count)]
+    assert np.mean([is_refused_by_both(data, table) for data in files]) < 0.6
+    assert 0.1 < np.mean([is_refused_by_both(damage(rng, data), table) for data in files]) < 0.95
+
+
+@pytest.mark.parametrize("groups", range(3))
+def test_the_decoders_agree_on_the_groups_of_a_boxed_array_with_no_values(groups):
+    data = int32_array(BOXED + GROWN, [2, 0, 3, 1, 2], [(0, [b""])] * groups)
+    assert is_refused_by_both(data, False) == (groups > 1)

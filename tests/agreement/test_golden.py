@@ -18,7 +18,9 @@ ARRAY_FEATURES = {
     *(f"level {level}" for level in ("plain", "fast", "default", "best")),
     *("big-endian", "masked", "grown"),
     *(f"promise {kind}" for kind in ("lossless", "accuracy", "max_error")),
-    "plain chunk",
+    *("promise significant digits", "promise unsnapped"),
+    *("plain chunk", "to be rounded to digits", "to be rounded to the step"),
+    *("numbering of floats", "numbering of integers"),
     *(f"mapping {mapping}" for mapping in ("exact", "grid", "decimal", "scaled")),
     *(f"chunk {flag}" for flag in ("wide", "exceptions", "holes", "corrections")),
     *("chunk widened", "chunk rounded"),
@@ -30,24 +32,40 @@ ARRAY_FEATURES = {
     *("mixed with taps", "mixed without taps", "mixed with a lag", "mixed with a season"),
     *("mixed at 32 bits", "mixed at 64 bits"),
     "plain with marks",
+    *("boxed", "boxed and grown", "boxed and masked"),
+    *("mask of one plane", "mask of several planes"),
+    *("stream pyramid", "pyramid unsnapped", "pyramid holed"),
+    *(f"pass split along the {axis}" for axis in ("outer", "middle", "inner")),
+    *(f"pass in order {order}" for order in range(6)),
+    *("pass flat", "pass not flat"),
+    *(f"model {how} {what}" for how in ("with", "keeps its") for what in ("weights", "trusts")),
+    *("table of the last quarter", "table of the last level"),
 }
 TABLE_FEATURES = {
     *("blob stored", "blob Zstandard", "metadata"),
     *(f"table level {level}" for level in ("plain", "fast", "default", "best")),
-    *(f"type {tag}" for tag in range(33)),
+    *(f"type {tag}" for tag in range(34)),
+    *("entries of type 33", "numbers of a decimal of another width", "extension type"),
+    *(f"nest {large}{kind}" for large in ("", "large_") for kind in ("list", "list_view")),
+    *("nest map", "nest fixed_size_list", "nest struct", "nest with a promise"),
     *(f"payload {kind}" for kind in ("nulls", "numbers", "text", "dictionary", "Arrow")),
+    *(f"payload {kind}" for kind in ("nest", "categories", "revised", "related", "letters")),
     *(f"payload {kind} with a mask" for kind in ("numbers", "text", "dictionary")),
-    "dictionary in a text column",
+    *(f"payload {kind} with a mask" for kind in ("nest", "categories", "letters")),
+    *("dictionary in a text column", "run of several pieces"),
+    *("categories with a base", "categories with no base"),
+    *(f"related {kind}" for kind in ("numbers", "dictionary", "categories", "letters")),
+    *(f"relation with {keys}" for keys in ("no key", "one key", "two keys")),
+    *("relation with terms", "relation with no terms", "term with a lag"),
+    *("reference with a relation", "reference to a dropped column"),
+    *(f"centres of {of} with {a} unit" for of in ("floats", "integers") for a in ("a", "no")),
+    *(f"centres under mapping {mapping}" for mapping in ("exact", "grid", "decimal", "scaled")),
+    "revision",
 }
-
-# The second decoder does not read type 33, nor payloads of kinds 5 to 9, which these files hold.
-UNREAD = {"nests", "nests-rounded", "wide-decimals", "shared-dictionary", "revised"}
-UNREAD |= {"growing-dictionary", "related", "related-rounded", "related-revised"}
-UNREAD |= {f"CorruptError-table-{fault}" for fault in ("cycle", "chain-of-nine", "from-nulls")}
 
 
 def golden(folder):
-    return sorted(path for path in (GOLDEN / folder).glob("*.memc") if path.stem not in UNREAD)
+    return sorted((GOLDEN / folder).glob("*.memc"))
 
 
 def each_golden(folder):

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
-from agreement.compare import agree, first, outcome, second
+from agreement.compare import agree, first, outcome, second, verdict
+from agreement.forging import damage, exceptions, fixed, signed, sized, varint
 from agreement.inputs import random_values
-from agreement.test_forged import damage, exceptions, fixed, sized, varint, verdict
 from forge import Parts
 from promises import DTYPES, LEVELS
 from second_decoder import dtypes
@@ -29,7 +29,7 @@ def digits(N):
 
 def amount(number):
     _, figures, p = Decimal(repr(number)).as_tuple()
-    return varint(int("".join(map(str, figures)))) + varint(2 * p if p >= 0 else -2 * p - 1)
+    return varint(int("".join(map(str, figures)))) + signed(p)
 
 
 def forged(dtype, promise, n, chunk):

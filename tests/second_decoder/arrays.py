@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from .boxes import in_c_order, places_of_rows, read_sides
 from .chunk import read_chunk
 from .container import ARRAY, read_groups, read_header
 from .dtypes import BOOL, DTYPES
@@ -34,14 +35,15 @@ def decode(data, features=None):
         known(number < len(DTYPES), "dtype")
         dtype = DTYPES[number]
         flags = description.byte()
-        known(flags < 32, "flag")
-        big_endian, masked, grown = flags & 4, flags & 8, flags & 16
+        known(flags < 64, "flag")
+        big_endian, masked, grown, boxed = flags & 4, flags & 8, flags & 16, flags & 32
         unit = read_unit(description) if dtype.kind in "Mm" else ""
         require(unit or dtype.kind not in "Mm" or not big_endian, "big-endian times have a unit")
         step = step_of(read_promise(description), dtype)
         dimensions = description.varint()
         limit(dimensions, 32, "dimensions")
         shape = [description.varint() for _ in range(dimensions)]
+        sides = read_sides(description, shape, grown) if boxed else None
         fill = description.take(dtype.size) if masked else None
     require(header.columns == (2 if masked else 1), "a column of values, and one for a mask")
     limit(dtype.size * math.prod(side or 1 for side in shape), 2**63 - 1, "bytes in an array")
@@ -53,6 +55,8 @@ def decode(data, features=None):
     file.meet("big-endian", big_endian)
     file.meet("masked", masked)
     file.meet("grown", grown)
+    file.meet("boxed and grown" if grown else "boxed", boxed)
+    file.meet("boxed and masked", boxed and masked)
 
     groups = read_groups(file, header)
     rows = sum(group.rows for group in groups)
@@ -66,6 +70,9 @@ def decode(data, features=None):
         values += read_chunk(group.payloads[0], dtype, group.rows, step)
         if masked:
             mask += read_chunk(group.payloads[1], BOOL, group.rows)
+    if boxed:
+        places = places_of_rows(shape, sides, groups)
+        values, mask = in_c_order(values, places), mask and in_c_order(mask, places)
     return Array(
         dtype=f"{'>' if big_endian else '<'}{dtype.kind}{dtype.size}{unit}",
         shape=tuple(shape),

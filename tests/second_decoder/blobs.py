@@ -1,8 +1,15 @@
-"""The two formats of others that a table holds: Zstandard in a blob, and the Arrow stream."""
+"""The formats of others that a table holds: UTF-8, Zstandard in a blob, and the Arrow stream."""
 
 import pyarrow as pa
 
 from .errors import CorruptError, known, limit, require
+
+
+def utf8(data):
+    try:
+        return data.decode()
+    except UnicodeDecodeError as error:
+        raise CorruptError("a string is not valid UTF-8") from error
 
 
 def read_blob(reader, most=2**64):

@@ -68,6 +68,7 @@ class Digits:
 
     def read_numbering(self, reader, dtype):
         """Read the numbering's own fields, and give its function from an integer to bits."""
+        reader.meet(f"numbering of {'floats' if dtype.kind == 'f' else 'integers'}")
         if dtype.kind != "f":
             return lambda k: self.numbered_integer(k, dtype)
         least, most = reader.varint(), reader.varint()

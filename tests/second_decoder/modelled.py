@@ -16,16 +16,19 @@ def read_modelled(reader, n, W):
     next_context, C = read_contexts(reader, T)
     bits = Bits(reader)
     tables = [build_table(read_weights(bits, kept, W), T) for _ in range(C)]
-    tokens = read_tokens(Bits(reader.sized()), n, T, tables, next_context)
+    tokens = read_tokens(Lanes(reader.sized(), T), n, tables, next_context)
     reader.meet("modelled in several rounds", n > ROUND)
 
-    raw, x = Bits(reader), []
-    for t in tokens:
-        M = t >> 1
-        r = max((M >> kept) - 1, 0)
-        g = ((M - (r << kept)) << r) + raw.field(r)
-        x.append(centre - g - 1 if t & 1 else centre + g)
-    return x
+    raw = Bits(reader)
+    return [centre + read_distance(t, kept, raw) for t in tokens]
+
+
+def read_distance(t, kept, raw):
+    """The distance from the centre that a token and its raw digits stand for."""
+    M = t >> 1
+    r = max((M >> kept) - 1, 0)
+    g = ((M - (r << kept)) << r) + raw.field(r)
+    return -g - 1 if t & 1 else g
 
 
 def read_contexts(reader, T):
@@ -125,9 +128,24 @@ def build_table(weight, T):
     return table
 
 
-def read_tokens(bits, n, T, tables, next_context):
-    require(any(bits.field(1) for _ in range(8)), "the first byte of the tANS bits is not 0")
-    states = [bits.field(T) for _ in range(LANES)]
+class Lanes:
+    """The tANS bits, and the eight states."""
+
+    def __init__(self, reader, T):
+        self.bits = bits = Bits(reader)
+        require(any(bits.field(1) for _ in range(8)), "the first byte of the tANS bits is not 0")
+        self.states = [bits.field(T) for _ in range(LANES)]
+
+    def token(self, lane, table):
+        t, b, base = table[self.states[lane]]
+        self.states[lane] = base + self.bits.field(b)
+        return t
+
+    def end(self):
+        require(self.bits.left() == 0, "exactly all the tANS bits are read")
+
+
+def read_tokens(lanes, n, tables, next_context):
     contexts = [0] * LANES
     tokens = []
     for start in range(0, n, ROUND):
@@ -136,11 +154,10 @@ def read_tokens(bits, n, T, tables, next_context):
         # Dealing m turns in order gives the first m mod 8 lanes their extra value.
         for turn in range(m):
             lane = turn % LANES
-            t, b, base = tables[contexts[lane]][states[lane]]
-            states[lane] = base + bits.field(b)
+            t = lanes.token(lane, tables[contexts[lane]])
             contexts[lane] = next_context(contexts[lane], t)
             pieces[lane].append(t)
         for piece in pieces:
             tokens += piece
-    require(bits.left() == 0, "exactly all the tANS bits are read")
+    lanes.end()
     return tokens

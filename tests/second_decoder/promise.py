@@ -7,7 +7,8 @@ from fractions import Fraction
 from .digits import FULL_DIGITS, Digits
 from .errors import known, require
 
-PROMISES = ("lossless", "accuracy", "max_error", "significant digits")
+PROMISES = ("lossless", "accuracy", "max_error", "significant digits", "unsnapped")
+LOSSLESS = ("lossless", None)
 
 
 def fl(x):
@@ -27,11 +28,11 @@ def read_promise(reader):
     number = reader.byte()
     known(number < len(PROMISES), "promise")
     name = PROMISES[number]
+    reader.meet(f"promise {name}")
     if name == "significant digits":
         N = reader.byte()
         require(N >= 1, "the number of digits is at least 1")
         return name, N
-    reader.meet(f"promise {name}")
     if name == "lossless":
         return name, None
     d, p = reader.varint(), reader.signed_varint()
@@ -39,7 +40,7 @@ def read_promise(reader):
     require(abs(p) < 400, rule)  # no float64 is out there, and 10^p might not fit in memory
     amount = d * Fraction(10) ** p
     require(0 < fl(amount) < math.inf and Fraction(repr(fl(amount))) == amount, rule)
-    return name, amount
+    return "max_error" if name == "unsnapped" else name, amount
 
 
 def step_of(promise, dtype):

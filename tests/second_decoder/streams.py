@@ -3,6 +3,7 @@
 from .errors import known, limit, require
 from .mixed import read_mixed
 from .modelled import read_modelled
+from .pyramid import read_pyramid
 from .taps import read_taps
 from .wire import Bits, unzigzag, wrap
 
@@ -11,7 +12,7 @@ class Streams:
     """The streams of one chunk, counted against the limits.
 
     `holes` says of each of the chunk's places whether it holds an exception. It is None wherever a
-    stream may not be parted.
+    stream may be neither parted nor holed.
     """
 
     def __init__(self, reader):
@@ -154,6 +155,11 @@ def parted(reader, streams, n, W):
     return [next(others if hole else ordinary) for hole in holes]
 
 
-CODES = (fixed, blocks, modelled, mixed)
-STAGES = (narrow, difference, taps, ranks, lattice, sparse, repeats, keyed, parted)
-TAGS = CODES + STAGES
+def pyramid(reader, streams, n, W):
+    require(W == 32, "a pyramid is only for W = 32")
+    limit(streams.depth, 8, "streams inside one another, down to a pyramid")
+    return read_pyramid(reader, n, streams.holes)
+
+
+TAGS = (fixed, blocks, modelled, mixed, narrow, difference, taps, ranks, lattice, sparse, repeats)
+TAGS += (keyed, parted, pyramid)

@@ -1,18 +1,20 @@
-"""The format of tables: payloads, and the table that they make."""
+"""The format of tables: the groups, the revision, and what one payload takes from others."""
 
-from itertools import accumulate, pairwise
+from functools import partial
+from itertools import accumulate
 
 import pyarrow as pa
 
-from .blobs import read_arrow_stream, read_blob
-from .chunk import read_chunk
 from .container import TABLE, read_groups, read_header
-from .dtypes import BOOL, INT32, INT64
-from .errors import known, limit, require
-from .schema import DECIMAL, DICTIONARY, TEXT, UTF8, read_description, simple_type, utf8
-from .wire import Reader, wrap
+from .errors import limit, require
+from .payloads import KINDS, read_entries, read_payload, read_start
+from .relations import read_relation
+from .schema import read_description
+from .wire import Reader
 
-KINDS = ("nulls", "numbers", "text", "dictionary", "Arrow")
+REVISED, RELATED = KINDS.index("revised"), KINDS.index("related")
+WITH_ENTRIES = ("dictionary", "categories")
+WITH_NUMBERS = ("numbers", "letters", *WITH_ENTRIES)
 
 
 def decode_table(data, features=None):
@@ -21,14 +23,21 @@ def decode_table(data, features=None):
     header = read_header(file)
     require(header.kind == TABLE, "the file holds a table")
     metadata, columns = read_description(header.description, header.columns)
-    schema = pa.schema([column.field for column in columns], metadata)
+    groups = read_groups(file, header)
+    dropped = []
+    if groups and columns and groups[-1].rows == 0 and groups[-1].payloads[0].peek() == REVISED:
+        file.meet("revision")
+        revision = groups.pop().payloads[0]
+        revision.byte()
+        count = revision.varint()
+        require(count <= len(columns), "a revision has no more columns than the container")
+        dropped = columns[count:]
+        metadata, columns = read_description(revision, count)
 
-    batches = []
-    for group in read_groups(file, header):
-        arrays = [
-            read_payload(payload, column.type, group.rows, column.step)
-            for payload, column in zip(group.payloads, columns, strict=True)
-        ]
+    schema = pa.schema([column.field for column in columns], metadata)
+    payloads, batches = Payloads(groups, columns + dropped, len(columns)), []
+    for number, group in enumerate(groups):
+        arrays = [payloads.cells(number, column).array for column in range(len(columns))]
         if arrays:
             batches.append(pa.record_batch(arrays, schema=schema))
         else:  # Arrow takes a batch's rows from a column, so lend it one
@@ -36,93 +45,79 @@ def decode_table(data, features=None):
     return pa.Table.from_batches(batches, schema)
 
 
-def read_payload(reader, type_, rows, step=None, entries=False):
-    masked, number = divmod(reader.byte(), 128)
-    known(number < len(KINDS), "payload kind")
-    kind = KINDS[number]
-    suits = {
-        "nulls": type_.tag <= DECIMAL and not masked,
-        "numbers": type_.dtype is not None,
-        "text": type_.tag in TEXT,
-        "dictionary": (type_.tag in TEXT or type_.tag == DICTIONARY) and not entries,
-        "Arrow": not masked,
-    }
-    require(suits[kind], "a payload's kind suits its column, and its mask")
-    reader.meet(f"payload {kind}")
-    reader.meet(f"payload {kind} with a mask", masked)
+class Payloads:
+    """All the payloads of a file. Groups and columns go by their numbers."""
 
-    with reader:
-        if kind == "nulls":
-            return pa.nulls(rows, type_.arrow)
-        if kind == "Arrow":
-            arrow, (array,) = read_arrow_stream(read_blob(reader), batches=1)
-            require(arrow == type_.arrow and len(array) == rows, "the column's type and rows")
-            return array
+    def __init__(self, groups, columns, shown):
+        self.groups, self.columns, self.shown = groups, columns, shown
+        self.first_rows = [0, *accumulate(group.rows for group in groups)]
+        self.decoded, self.kept = {}, {}
 
-        mask = read_chunk(reader.sized(), BOOL, rows) if masked else [0] * rows
-        count = mask.count(0)
-        if kind == "numbers":
-            return number_array(type_, spread(read_chunk(reader, type_.dtype, count, step), mask))
-        if kind == "text":
-            return text_array(type_, spread(read_text(reader, count), mask))
-        return read_dictionary(reader, type_, count, mask)
+    def open(self, group, column):
+        """The relation or None, and a reader of the payload after it and after any kind 7."""
+        payload = self.groups[group].payloads[column]
+        reader, relation = payload.over(payload.data), None
+        if reader.peek() == REVISED:
+            reader.byte()
+            reader.meet("payload revised")
+            if self.groups[group].rows == 0:
+                return None, reader.over(bytes([KINDS.index("nulls")]))
+        if reader.peek() == RELATED:
+            reader.byte()
+            reader.meet("payload related")
+            require(self.groups[group].rows, "a related payload is in a group with rows")
+            relation = read_relation(reader)
+            require(is_of(reader, WITH_NUMBERS), "kind 1, 3, 6 or 9 follows a relation")
+            reader.meet(f"related {KINDS[reader.peek() % 128]}")
+        return relation, reader
 
+    def needs(self, group, column, needed_by=()):
+        require(column < len(self.columns), "a reference is a column of the container")
+        require(column not in needed_by, "no column is needed by one of its own references")
+        require(len(needed_by) < 8, "no column needs over 8 columns")
+        relation, _ = self.open(group, column)
+        needed = {column}
+        for reference in set(relation.references if relation else ()):
+            needed |= self.needs(group, reference, (*needed_by, column))
+        require(len(needed) <= 8, "no column needs over 8 columns")
+        return needed
 
-def spread(values, mask):
-    """A cell for each row, which is None where the row is masked."""
-    values = iter(values)
-    return [None if null else next(values) for null in mask]
+    def cells(self, group, column):
+        if (group, column) not in self.decoded:
+            self.needs(group, column)
+            relation, reader = self.open(group, column)
+            rows, guide = self.groups[group].rows, None
+            if relation:
+                references = {other: self.reference(group, other) for other in relation.references}
+                guide = relation.guide(references, rows)
+            type_, promise = self.columns[column].type, self.columns[column].promise
+            find_base = partial(self.entries_of_base, group, column, 1)
+            cells = read_payload(reader, type_, rows, promise, guide, find_base)
+            self.decoded[group, column] = cells
+        return self.decoded[group, column]
 
+    def reference(self, group, column):
+        relation, reader = self.open(group, column)
+        reader.meet("reference with a relation", relation)
+        reader.meet("reference to a dropped column", column >= self.shown)
+        cells = self.cells(group, column)
+        require(cells.dtype, "a reference's payload is of kind 1, 3, 6 or 9")
+        require(cells.dtype.name != "float16", "a reference's dtype is not float16")
+        return cells
 
-def read_text(reader, count):
-    lengths = [wrap(64, bits) for bits in read_chunk(reader.sized(), INT64, count)]
-    blob = read_blob(reader)
-    require(all(length >= 0 for length in lengths), "no length is negative")
-    require(sum(lengths) == len(blob), "the lengths add up to the blob's length")
-    return [blob[start:end] for start, end in pairwise([0, *accumulate(lengths)])]
-
-
-def read_dictionary(reader, type_, count, mask):
-    size = reader.varint()
-    limit(size, 2**20, "entries in a dictionary")
-    entries = read_payload(reader.sized(), type_.entries or simple_type(26), size, entries=True)
-    indices = [wrap(32, bits) for bits in read_chunk(reader, INT32, count)]
-    require(all(0 <= index < size for index in indices), "an index is from 0 to size − 1")
-
-    if type_.tag in TEXT:
-        reader.meet("dictionary in a text column")
-        texts = entries.to_pylist()
-        if type_.tag in UTF8:
-            for text in texts:
-                utf8(text or b"")
-        return text_array(type_, spread([texts[index] for index in indices], mask))
-
-    dtype = type_.indices.dtype
-    most = 2 ** (dtype.bits - (dtype.kind == "i")) - 1
-    require(all(index <= most for index in indices), "an index fits the indices' type")
-    cells = number_array(type_.indices, spread(indices, mask))
-    return pa.DictionaryArray.from_arrays(cells, entries, ordered=type_.arrow.ordered)
-
-
-def text_array(type_, cells):
-    if type_.tag in UTF8:
-        cells = [None if cell is None else utf8(cell) for cell in cells]
-    return pa.array(cells, type_.arrow)
-
-
-def number_array(type_, cells):
-    """An Arrow array from each cell's bits. It is built from buffers, so that no bit changes."""
-    values = [cell or 0 for cell in cells]
-    if type_.dtype == BOOL:
-        data = bitmap(values)
-    elif type_.tag == DECIMAL:
-        data = b"".join(wrap(64, bits).to_bytes(16, "little", signed=True) for bits in values)
-    else:
-        data = type_.dtype.to_bytes(values)
-    valid = bitmap([cell is not None for cell in cells])
-    return pa.Array.from_buffers(type_.arrow, len(cells), [pa.py_buffer(valid), pa.py_buffer(data)])
+    def entries_of_base(self, group, column, behind, base):
+        found = [n for n in range(group) if self.groups[n].rows and self.first_rows[n] == base - 1]
+        require(found, "a base is an earlier group with rows")
+        (earlier,) = found
+        if (earlier, column) not in self.kept:
+            limit(behind, 32, "bases behind one dictionary")
+            type_, (_, reader) = self.columns[column].type, self.open(earlier, column)
+            kind, _ = read_start(reader, type_, self.groups[earlier].rows)
+            require(kind in WITH_ENTRIES, "a base's payload is of kind 3 or 6")
+            find_base = partial(self.entries_of_base, earlier, column, behind + 1)
+            self.kept[earlier, column] = read_entries(reader, kind, type_, find_base)
+        return self.kept[earlier, column]
 
 
-def bitmap(flags):
-    eights = (flags[start : start + 8] for start in range(0, len(flags), 8))
-    return bytes(sum(flag << place for place, flag in enumerate(eight)) for eight in eights)
+def is_of(reader, kinds):
+    return reader.peek() % 128 in map(KINDS.index, kinds)

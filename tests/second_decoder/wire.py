@@ -68,6 +68,10 @@ class Reader:
     def byte(self):
         return self.take(1)[0]
 
+    def peek(self):
+        require(self.left(), "a field ends within what holds it")
+        return self.data[self.at]
+
     def u32(self):
         return int.from_bytes(self.take(4), "little")
 
