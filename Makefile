@@ -9,6 +9,7 @@ INSTALL = -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo library test test-slow lint bench bench-scaling bench-tables bench-zarr paper dist
 .PHONY: bench-centres bench-commands bench-fields bench-growth bench-netcdf bench-queries
+.PHONY: bench-neon bench-portable
 .PHONY: check-installs check-compilers check-oldest fuzz fuzz-short test-sanitized clean
 
 demo: .venv/has-package
@@ -49,6 +50,14 @@ bench-netcdf: .venv/has-test
 
 bench-queries: .venv/has-test
 	$(BIN)/python benchmarks/queries.py $(OPTIONS)
+
+bench-portable: .venv-bench/has-peers
+	MEMCODEC_PORTABLE=1 .venv-bench/bin/python benchmarks/compare.py $(DATA) --suites columns \
+		--codecs fast default best "Blosc2 LZ4" --plot build/portable.png $(OPTIONS)
+
+# Debian: gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and qemu-user.
+bench-neon: .venv/has-package build/instructions
+	$(BIN)/python benchmarks/instructions.py build/instructions $(DATA) $(OPTIONS)
 
 bench-scaling: .venv/has-package
 	$(BIN)/python benchmarks/scaling.py $(OPTIONS)
@@ -125,6 +134,10 @@ $(LIBRARY)/libmemcodec.so: $(OBJECTS)
 $(LIBRARY)/memcodec.h: $(NATIVE)/include/memcodec.h
 	@mkdir -p $(@D)
 	cp $< $@
+
+build/instructions: benchmarks/instructions.c $(SOURCES) $(HEADERS)
+	@mkdir -p $(@D)
+	aarch64-linux-gnu-gcc $(FLAGS) -static $< $(SOURCES) -lm -o $@
 
 # Fuzzing and the sanitizers need clang and its runtime (Debian: clang, libclang-rt-14-dev).
 FUZZ := build/fuzz

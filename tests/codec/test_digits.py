@@ -40,6 +40,19 @@ def test_floats_round_as_exact_decimals_do(dtype, digits):
     check(awkward(dtype, digits), digits, level="fast")
 
 
+@pytest.mark.parametrize("digits", [1, 3, 6, 9])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_usual_decades_round_as_exact_decimals_do(dtype, digits):
+    """A chunk within these decades is numbered a vector at a time, and restored from a list."""
+    rng = np.random.default_rng(digits)
+    for powers in (range(-26, 19), range(2)):
+        leads = [f"{k}.5" for k in rng.integers(10 ** (digits - 1), 10**digits, 6)]
+        leads += [10 ** (digits - 1), f"{10**digits - 1}.5", f"{10 ** (digits - 1)}.0000001"]
+        marks = np.array([f"{lead}e{p - digits}" for lead in leads for p in powers]).astype(dtype)
+        near = [marks, np.nextafter(marks, np.inf), np.nextafter(marks, 0), -marks, [0, -0.0]]
+        check(rng.choice(np.concatenate(near).astype(dtype), 2500), digits)
+
+
 @pytest.mark.parametrize("digits", [1, 2, 3, 4])
 def test_every_half_rounds_as_exact_decimals_do(digits):
     halves = np.arange(0x7C00, dtype="u2").view("f2")
@@ -79,6 +92,11 @@ def test_data_with_few_digits_is_no_larger_than_lossless(unit, digits):
     counts = np.random.default_rng(0).integers(-3, 4, 4000).cumsum() + 40
     values = counts * unit
     assert len(check(values, digits)) <= 1.01 * len(memcodec.encode(values))
+
+
+def test_a_counter_is_no_larger_than_lossless():
+    values = np.arange(1.0, 20_000)
+    assert len(check(values, 3)) <= len(memcodec.encode(values)) + 2  # the promise, and its flag
 
 
 def test_a_column_that_spans_decades_costs_its_digits():

@@ -39,6 +39,12 @@ def test_normal_noise_costs_its_entropy(small_level, deviation):
     assert bits == pytest.approx(entropy, abs=0.06)
 
 
+@pytest.mark.parametrize("period", [2, 3, 7, 30])
+def test_a_short_period_costs_next_to_nothing(period):
+    values = np.resize(np.random.default_rng(period).integers(0, 50, period), 50_000)
+    assert len(memcodec.encode(values)) < 150
+
+
 def test_a_season_is_named_by_its_length():
     rng = np.random.default_rng(0)
     values = np.tile(rng.normal(0, 9, 24), 400) + rng.normal(0, 3, 9600)

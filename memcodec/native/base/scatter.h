@@ -8,7 +8,7 @@
 enum { AHEAD = 8 };
 
 /* Runs the body for each i below n, with `place` as that expression of i. `turn` counts up to
- * AHEAD. */
+   AHEAD. */
 #define FOR_PLACES(n, place_of_i, ...)                                                      \
     do {                                                                                    \
         size_t first_ = 0, places_[AHEAD];                                                  \
@@ -44,7 +44,7 @@ INLINE void put_fields(bit_writer *packer, const bit_field *fields, size_t n) {
 }
 
 /* Lists the places where the bits under `mask` equal `bits` or, unless `equal`, differ from them.
- * Returns how many. */
+   Returns how many. */
 INLINE size_t pick_places(const uint32_t *x, size_t n, uint32_t mask, uint32_t bits, bool equal,
                           uint32_t *places) {
     enum { VECTORS = 4 };

@@ -122,7 +122,7 @@ static size_t bits_written(const writer *sink, const mc_encoding *job, spot star
 }
 
 /* The values have been rounded and written from `first`. Keeps the rival in their place if it is
- * shorter. */
+   shorter. */
 static void try_rival(writer *sink, mc_encoding *job, spot first, values given, values rounded,
                       mapped rival) {
     enum { CHARGE_FOR_ROUNDING = 200 }; /* it slows decoding, so it must save one part in these */

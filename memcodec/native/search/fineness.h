@@ -153,7 +153,7 @@ static bool has_few_digits(const mapped *exact, values given, unsigned digits) {
 }
 
 /* Whether the values are all multiples of a step no finer than the grid's, so that rounding can
- * merge none. */
+   merge none. */
 INLINE bool is_coarser(const mapped *exact, const mc_grid *grid) {
     return grid->step > 0 && exact->mapping.step >= grid->step && !exact->corrections.n &&
            !exact->unheld;

@@ -171,9 +171,8 @@ static void try_machine(machine_contest *race, unsigned steps, int32_t rate, boo
     if (bits < race->least) race->least = bits, race->best = automaton, race->rate = rate;
 }
 
-/* Small machines first, then larger ones of whichever kind gained, then the winner's neighbours. A
-   try gives the number of steps, and the rate: a mean over few steps must move fast to move at all.
- */
+/* Small machines first, then larger ones of the kind that gained, then the winner's neighbours. A
+   try gives the steps, and the rate: a mean over few steps must move fast to move at all. */
 static void choose_machine(arena *memory, const uint16_t *tokens, size_t sampled, size_t n,
                            entropy plain, token_model *model) {
     enum {

@@ -82,7 +82,7 @@ INLINE vec signed_about(int64_t centre, vec magnitudes, vec entries) {
 }
 
 /* Eight values, with a byte of `lengths` for the raw digits of each. Returns the position after
- * those. */
+   those. */
 INLINE size_t detokenise_eight(const uint32_t *entries, uint64_t lengths, const uint8_t *digits,
                                size_t position, int64_t centre, unsigned kept, digit_kind kind,
                                uint32_t *out) {

@@ -113,9 +113,11 @@ INLINE void read_misses(reader *source, miss_decoder *decoder, const uint32_t *c
         size_t size = MIN(PART, n - done), whole = (size + WIDTH - 1) / WIDTH * WIDTH;
         decode_entries(decoder, contexts + done, size);
         v_store(decoder->entries + size, v_all(0)); /* which take no digits */
-        decoder->digits_position =
-            detokenise(decoder->entries, source->at, decoder->digits_position, 0, FIELD_KEPT,
-                       decoder->rare, (ints){misses + done, whole});
+#define DETOKENISE(kind)                                                                    \
+    detokenise(decoder->entries, source->at, decoder->digits_position, 0, FIELD_KEPT, kind, \
+               (ints){misses + done, whole})
+        decoder->digits_position = decoder->rare ? DETOKENISE(RARE_DIGITS) : DETOKENISE(ANY_DIGITS);
+#undef DETOKENISE
         require(source, decoder->position <= 8 * decoder->size);
         require_bits(source, decoder->digits_position);
     }

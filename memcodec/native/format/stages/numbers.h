@@ -38,7 +38,7 @@ INLINE uint64_t number_of(const numbering *order, double x) {
 }
 
 /* The least and the greatest of the finite magnitudes above zero. The greatest is 0 if there is
- * none. */
+   none. */
 static void bound_magnitudes(values floats, double *least, double *most) {
     vec64 lows = r_all(DBL_MAX), highs = r_all(0);
     double room[BATCH], lanes[2][WIDTH];

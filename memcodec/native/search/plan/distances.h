@@ -20,7 +20,7 @@ static void write_thinned(writer *sink, ints stream, int64_t usual, unsigned may
 static bool try_repeats(writer *sink, ints stream, price cost, scope allowed) {
     const float WORTH_TRYING = 0.03f; /* a share of the size; finding copies is slow */
     /* Among cheap values many runs recur by chance: a saving of under so many bits a value must be
-     * this share. */
+       this share. */
     const float SLIGHT_BITS = 0.12f, BEYOND_CHANCE = 0.15f;
     matcher finder = new_matcher(stream, cost);
     float saving = estimate_saving(sink->arena, &finder) / cost.bits;

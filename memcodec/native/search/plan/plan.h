@@ -30,7 +30,7 @@ static bool try_keys(writer *sink, ints stream, bounds range, const survey *pric
 }
 
 /* As ranks or as it is; or not at all, if the sample favours a lattice priced at `divided`. Returns
- * whether it took so few letters that no lattice can do better. */
+   whether it took so few letters that no lattice can do better. */
 static bool try_without_lattice(writer *sink, ints stream, bounds range, ints sample,
                                 const survey *prices, float divided, scope allowed) {
     enum { SMALL_BYTES = 400 }; /* in a shorter stream the alphabet may cost what ranks save */

@@ -65,7 +65,7 @@ static float bits_a_letter(arena *memory, ints letters, bounds range) {
 enum { OWN_TOKENS = 32 }; /* so few letters have a token each, in any order */
 
 /* Writes the stream as ranks if that promises under `to_beat` bits a value. Returns the number of
- * letters, or 0. */
+   letters, or 0. */
 static size_t try_ranks(writer *sink, ints stream, bounds range, ints sample, const survey *prices,
                         float to_beat, scope allowed) {
     const float CHARGE = 0.98f, HEADER_BITS = 100; /* for their time, and for a second stream */
