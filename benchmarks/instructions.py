@@ -21,7 +21,7 @@ QEMU = ["qemu-aarch64", "-cpu", "neoverse-n1", "-d", "in_asm,exec,nochain"]
 
 
 def executed(command: list[str], given: bytes, expected: bytes, portable: bool) -> int:
-    environment = {**os.environ, "MEMCODEC_PORTABLE": str(int(portable))}
+    environment = {"PATH": os.environ["PATH"], "MEMCODEC_PORTABLE": str(int(portable))}
     with TemporaryFile() as source, TemporaryFile() as result:
         source.write(given)
         source.seek(0)
@@ -67,8 +67,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="instructions.c, built for aarch64")
     parser.add_argument("folders", nargs="+", type=Path, help="of .npy, CSV and Parquet files")
-    parser.add_argument("--values", type=int, default=100_000, help="at most, of each column")
-    parser.add_argument("--every", type=int, default=5, help="take one case in so many")
+    parser.add_argument("--values", type=int, default=50_000, help="at most, of each column")
+    parser.add_argument("--every", type=int, default=7, help="take one case in so many")
     arguments = parser.parse_args()
     cases = load(arguments.folders, arguments.values).columns[:: arguments.every]
     if not cases:

@@ -167,7 +167,7 @@ INLINE void undo_rows(const taps *filter, size_t count, uint32_t *restrict row, 
         vec sums[ACROSS];
         UNROLLED
         for (size_t j = 0; j < ACROSS; j++) sums[j] = half;
-        for (size_t k = count; k--;) UNROLLED
+        for (int k = (int)count - 1; k >= 0; k--) UNROLLED
         for (size_t j = 0; j < ACROSS; j++)
             sums[j] = v_add(sums[j], v_mul(v_load(row + back[k] + j * WIDTH), weights[k]));
         UNROLLED
