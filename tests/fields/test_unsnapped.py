@@ -85,6 +85,15 @@ def test_a_table_takes_it_for_the_columns_with_a_max_error():
     assert_promise(FIELD[0, 1], decoded["b"].to_numpy(), 0.5)
 
 
+def test_columns_that_are_coded_from_unsnapped_values_keep_them():
+    a, b = (rewritten(20 + smooth((16, 20, 20), 2, seed)).ravel() for seed in (1, 2))
+    a[::2] += 0.0123
+    table = pa.table({"a": a, "b": b, "sum": 3 * a + b})
+    decoded = memcodec.decode_table(memcodec.encode_table(table, max_error=E, snap=False))
+    for name in table.column_names:
+        assert_same(decoded[name].to_numpy(), rewritten(table[name].to_numpy()))
+
+
 def test_the_command_line_knows_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     np.save("a.npy", FIELD)

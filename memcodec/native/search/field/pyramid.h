@@ -130,7 +130,7 @@ static const uint32_t *valid_unless(arena *memory, const uint8_t *restrict holes
 /* `holes` is NULL, or has a 1 for each of the chunk's exceptions. If there is room for what is
    `told`, the pyramid is unsnapped. Returns the bits a miss would take with no contexts. */
 static float write_pyramid(writer *sink, ints stream, mesh places, const uint8_t *holes,
-                           uint32_t *told) {
+                           uint32_t *told, memcodec_level level) {
     enum { MOST_BYTES_A_PASS = 4 * FEATURES + CLUES };
     arena *memory = sink->arena;
     uint8_t *mark = memory->next;
@@ -147,8 +147,8 @@ static float write_pyramid(writer *sink, ints stream, mesh places, const uint8_t
     uint16_t *symbols = TAKE(memory, uint16_t, n + WIDEST);
     uint8_t *digits = TAKE(memory, uint8_t, 4 * n);
     pyramid_writer out = {
-        memory,     sink->level, unsnapped, box,
-        valid,      symbols,     {digits},  open_bits(sink, MOST_PASSES * MOST_BYTES_A_PASS),
+        memory,     level,   unsnapped, box,
+        valid,      symbols, {digits},  open_bits(sink, MOST_PASSES * MOST_BYTES_A_PASS),
         FIRST_MODEL};
     pass passes[MOST_PASSES];
     unsigned count = 0;

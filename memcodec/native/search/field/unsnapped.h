@@ -106,7 +106,7 @@ static void write_unsnapped(writer *sink, const mapped *fine, values given, cons
     write_lattice(sink, (lattice){1, 0});
     spot second = here(sink);
     sink->depth++, sink->streams += 2;
-    write_pyramid(sink, fine->integers, box, fine->flags, (uint32_t *)told);
+    write_pyramid(sink, fine->integers, box, fine->flags, (uint32_t *)told, MEMCODEC_DEFAULT);
     bool nudged = false;
     for (size_t start = 0; start < given.n; start += BATCH) {
         values batch = values_part(given, start, MIN(BATCH, given.n - start));

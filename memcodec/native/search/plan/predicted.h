@@ -116,8 +116,13 @@ static bool write_box(writer *sink, ints stream, bounds range, const survey *pri
     const float NEARLY_EMPTY = 0.03f; /* a pyramid's tables cannot get far below these */
     const float MIXER_GAIN = 1.02f;
     spot first = here(sink);
-    float price = write_pyramid(sink, stream, box, allowed.field.holes, NULL);
+    float price = write_pyramid(sink, stream, box, allowed.field.holes, NULL, MEMCODEC_DEFAULT);
     float taken = bits_since(sink, first) / (float)stream.n;
+    if (sink->level == MEMCODEC_BEST) { /* a larger sample is usually better, and not always */
+        spot again = here(sink);
+        write_pyramid(sink, stream, box, allowed.field.holes, NULL, MEMCODEC_BEST);
+        keep_shorter(sink, first, again);
+    }
     bool in_doubt = taken < NEARLY_EMPTY || prices->bits < taken ||
                     repeats_rows(stream.at, stream.n, box.side[ALONG]) ||
                     are_scattered(allowed.field.holes, stream.n);
