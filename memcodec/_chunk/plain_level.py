@@ -16,7 +16,6 @@ from memcodec.theory._ruler import DigitRuler
 from memcodec.theory._shortest import shortest_integer, shortest_of
 
 _CENTRE_SAMPLE = 2**21
-_PLAIN = 0x80  # the first byte of a payload whose integers are in the plain code
 
 
 class _Shortest(str):
@@ -26,7 +25,7 @@ class _Shortest(str):
 
 
 def is_plain(payload: Bytes) -> bool:
-    return len(payload) > 0 and payload[0] == _PLAIN
+    return len(payload) > 0 and payload[0] == _native.PLAIN_CHUNK
 
 
 def split_plain(payload: Bytes, values: int) -> tuple[int, Bytes, Bytes]:
@@ -85,4 +84,6 @@ def encode_plain(values: Array, options: Options, grid: Grid, keep: Array | byte
         if not proven:  # the promise is that no other method gives a shorter file
             others = [split(rival)[3] for rival in origin.rivals()]
             centre = shortest_of(tally, [centre, *others])
-    return bytes([_PLAIN]) + varint(count) + sized(plain.encode(integers, centre)) + rest
+    return (
+        bytes([_native.PLAIN_CHUNK]) + varint(count) + sized(plain.encode(integers, centre)) + rest
+    )

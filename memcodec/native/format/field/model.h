@@ -42,7 +42,7 @@ INLINE uint32_t trust_weight(unsigned trust) {
 }
 
 INLINE ptrdiff_t feature_offset(const pass *now, unsigned feature) {
-    const sheet_feature *from = SHEET_FEATURES + feature - LOCAL_FEATURES;
+    const sheet_feature *from = &SHEET_FEATURES[feature - LOCAL_FEATURES];
     return from->sheet * now->sheet + from->offset[OUTER] * now->step[OUTER] +
            from->offset[MIDDLE] * now->step[MIDDLE] + from->offset[ALONG];
 }

@@ -33,7 +33,7 @@ static size_t add_stretch(stretches *found, const pass *now, size_t row, size_t 
 
 static stretches choose_stretches(arena *memory, const pass *now, memcodec_level level) {
     enum { ONE_IN = 20, LEAST = 1536, MOST = 6144 }; /* from fifty rows for each weight */
-    enum { BEST_FACTOR = 6, MOST_TRIES = 8 };        /* a try may land among holes */
+    enum { BEST_FACTOR = 20, MOST_TRIES = 8 };       /* a try may land among holes */
     size_t n = mesh_size(&now->fresh), length = now->fresh.side[ALONG], rows = n / length;
     size_t in_row = (length + STRIDE_LANES - 1) / STRIDE_LANES, all = rows * in_row;
     size_t wanted = CLAMP(n / ONE_IN, LEAST, MOST) * (level == MEMCODEC_BEST ? BEST_FACTOR : 1);
