@@ -141,7 +141,7 @@ build/instructions: benchmarks/instructions.c $(SOURCES) $(HEADERS)
 
 # Fuzzing and the sanitizers need clang and its runtime (Debian: clang, libclang-rt-14-dev).
 FUZZ := build/fuzz
-SANITIZE := clang $(FLAGS) -O2 -g -DMC_SANITIZE -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE := clang $(FLAGS) -O1 -gline-tables-only -DMC_SANITIZE -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZED := $(patsubst $(NATIVE)/%.c,$(FUZZ)/objects/%.o,$(SOURCES) $(wildcard $(NATIVE)/table/*.c))
 RUN_FUZZER = $(FUZZ)/fuzzer -max_len=4096 -timeout=60 -artifact_prefix=$(FUZZ)/ -verbosity=0 -print_funcs=0 \
 	-print_final_stats=1 -entropic_scale_per_exec_time=1
