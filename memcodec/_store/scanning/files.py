@@ -9,8 +9,6 @@ from functools import cache
 from stat import S_ISDIR, S_ISREG
 from typing import Any
 
-import pyarrow as pa
-
 from memcodec._base.errors import Error, InputError
 from memcodec._base.wire import Bytes
 from memcodec._container import TABLE, FileReader, Source, UnheldSource
@@ -35,10 +33,6 @@ class File:
         if isinstance(source, UnheldSource) and (now := source.as_it_is_now()) is not source:
             return File(now, self.name, self._max_bytes, read_description)
         return self
-
-    def chunks(self, number: int, names: list[str]) -> list[pa.Array]:
-        """These columns of one group."""
-        return self.reader.group(number, list(map(self.reader.schema.get_field_index, names)))
 
     def has_values(self, name: str) -> bool:
         with self.named():

@@ -1,10 +1,11 @@
 """Groups of rows, from any of the files, decoded several at a time into one Polars frame."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from itertools import chain
+from functools import cache, partial
+from itertools import islice
+from operator import call
 from typing import NamedTuple
 
 import polars as pl
@@ -16,7 +17,7 @@ from memcodec._store.scanning.types import frame_of
 from memcodec._store.tables.buffers import batch_of
 
 _CELLS = 2**20  # for each thread in a bundle: waking threads and calling Polars cost 100,000
-_ROWS_PER_THREAD = 2**14  # a chunk holds the GIL for as long as so many values take to decode
+_ROWS_FOR_THREADS = 2**14  # a chunk holds the GIL for as long as so many values take to decode
 
 
 class Piece(NamedTuple):
@@ -51,21 +52,16 @@ def bundles_of(pieces: Iterable[Piece], columns: int) -> Iterator[list[Piece]]:
 
 
 def decoded(pieces: list[Piece], fields: list[pa.Field]) -> pl.DataFrame:
-    """Threads take a piece each, or a share of its columns if the pieces are few.
+    """Threads take a chunk each.
 
     They never call Polars: its own threads may all be waiting for this very frame.
     """
+    tasks = (task for piece in pieces for task in _tasks(piece, fields))
     longest = max(piece.file.reader.file.groups[piece.number].rows for piece in pieces)
-    threads = min(pl.thread_pool_size(), 1 + longest // _ROWS_PER_THREAD)
-    shares = _shares(fields, -(-threads // len(pieces)))
-    tasks = [(piece, share) for piece in pieces for share in shares]
-    run = _pool(os.getpid()).map if min(threads, len(tasks)) > 1 else map
-    done = run(lambda task: _cells(*task), tasks)
+    threaded = longest >= _ROWS_FOR_THREADS and len(pieces) * len(fields) > 1
+    done = _pool(os.getpid()).map(call, tasks) if threaded else map(call, tasks)
     schema = pa.schema(fields)
-    batches = [
-        batch_of(list(chain(*[next(done) for _ in shares])), schema, len(piece.rows))
-        for piece in pieces
-    ]
+    batches = [batch_of(list(islice(done, len(fields))), schema, len(p.rows)) for p in pieces]
     return frame_of(schema, batches)
 
 
@@ -75,13 +71,15 @@ def _pool(_process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(pl.thread_pool_size(), "memcodec-scan")
 
 
-def _shares(fields: list[pa.Field], count: int) -> list[list[pa.Field]]:
-    size = -(-len(fields) // count) or 1
-    return [fields[at : at + size] for at in range(0, len(fields), size)]
-
-
-def _cells(piece: Piece, fields: list[pa.Field]) -> list[pa.Array]:
+def _tasks(piece: Piece, fields: list[pa.Field]) -> list[Callable[[], pa.Array]]:
+    """They share the group's reads, and the columns that theirs are coded from."""
     file, number, rows = piece
+    picked = [file.reader.schema.get_field_index(field.name) for field in fields]
     with file.named():
-        chunks = file.chunks(number, [field.name for field in fields])
-        return list(map(conformed, (c.slice(rows.start, len(rows)) for c in chunks), fields))
+        decode = file.reader.group(number, picked)
+
+    def cells(column: int, field: pa.Field) -> pa.Array:
+        with file.named():
+            return conformed(decode(column).slice(rows.start, len(rows)), field)
+
+    return [partial(cells, *both) for both in zip(picked, fields, strict=True)]

@@ -1,7 +1,7 @@
 """Files to tables: whole, some rows and columns, or as a stream."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -150,11 +150,10 @@ class TableReader(Reader):
             group = self._latest = Group(self._chunks, number)
         return group
 
-    def group(self, number: int, picked: Sequence[int]) -> list[pa.Array]:
-        """These columns of one whole group, decoded by the calling thread."""
+    def group(self, number: int, picked: Sequence[int]) -> Callable[[int], pa.Array]:
+        """What decodes any of these columns of one whole group. Threads may share it."""
         group = Group(self._chunks, number, picked)
-        budget = self._budget(picked, group.rows)
-        return [group.cells(column, budget) for column in picked]
+        return partial(group.cells, budget=self._budget(picked, group.rows))
 
     def _budget(self, picked: Sequence[int], rows: int) -> Budget:
         budget = Budget(self._max_bytes)
