@@ -8,7 +8,7 @@ from types import EllipsisType
 from memcodec._base.types import Array
 from memcodec._foreign.netcdf.dataset import Box, Shape, Variable
 
-_CHUNK_VALUES = 2**19  # twice as many gain under 1%, and a reader of one value decodes them all
+_CHUNK_VALUES = 2**19  # more would suit the codec, but a reader of one value decodes them all
 _PLANES = 8  # then most values have a neighbour in the plane before
 _BLOCK_BYTES = 2**26  # the most, where that saves inflating a chunk again
 _RUN_BYTES = 2**24  # enough for the reads to be long
