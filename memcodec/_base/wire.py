@@ -7,6 +7,8 @@ Bytes = bytes | bytearray | memoryview
 
 def varint(number: int) -> bytes:
     """A number below 2**64, seven bits a byte, low bits first."""
+    if number <= 0x7F:
+        return number.to_bytes()
     out = bytearray()
     while number > 0x7F:
         out.append(number & 0x7F | 0x80)

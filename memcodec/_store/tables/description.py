@@ -29,6 +29,7 @@ class Description(NamedTuple):
         _check(len(self.schema), MAX_COLUMNS, "columns")
         parts = [_metadata_bytes(self.schema.metadata)]
         entries = len(self.schema.metadata or ())
+        written = {promise: promise.to_bytes() for promise in set(self.promises)}
         for field, promise in zip(self.schema, self.promises, strict=True):
             name = field.name.encode()
             _check(len(name), MAX_NAME_BYTES, "bytes in a column's name")
@@ -37,8 +38,8 @@ class Description(NamedTuple):
                 parts += [sized(name), type_bytes(field.type), bytes([nullable])]
             except InputError as error:
                 raise InputError(f"column {field.name!r}: {error}") from None
-            parts += [promise.to_bytes(), _metadata_bytes(field.metadata)]
-            entries += len(field.metadata or ())
+            parts += [written[promise], _metadata_bytes(metadata := field.metadata)]
+            entries += len(metadata or ())
         _check(entries, MAX_METADATA_ENTRIES, "metadata entries")
         _check(sum(map(len, parts)), MAX_SCHEMA_BYTES, "bytes of names and metadata")
         return bytes([LEVELS.index(self.level)]) + blob_bytes(b"".join(parts), "default")

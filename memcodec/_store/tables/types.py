@@ -20,7 +20,7 @@ _TIMESTAMP, _DECIMAL, _DICTIONARY, _OTHER, _CODED_OTHER = range(29, 34)
 _UNITS = ("s", "ms", "us", "ns")
 
 # By Arrow's number for a type, which is found far sooner than an equal type.
-_SIMPLE_IDS = {kind.id for kind in _SIMPLE}
+_FIRST_TAGS = {kind.id: tag for tag, kind in reversed(list(enumerate(_SIMPLE)))}
 _STRINGS = {kind.id for kind in _SIMPLE[22:25]}
 _TEXTS = {kind.id for kind in _SIMPLE[22:28]}
 _TEXT_VIEWS = {pa.string_view().id, pa.binary_view().id}
@@ -80,10 +80,12 @@ def is_opaque(kind: pa.DataType) -> bool:
 def _has_tag(kind: pa.DataType) -> bool:
     if pa.types.is_dictionary(kind):
         return not is_opaque(kind)
-    return kind.id in _SIMPLE_IDS or pa.types.is_timestamp(kind) or pa.types.is_decimal128(kind)
+    return kind.id in _FIRST_TAGS or pa.types.is_timestamp(kind) or pa.types.is_decimal128(kind)
 
 
 def type_bytes(kind: pa.DataType, inner: bool = False) -> bytes:
+    if (first := _FIRST_TAGS.get(kind.id)) is not None:
+        return bytes([_SIMPLE.index(kind, first)])
     if not _has_tag(kind):
         try:
             stream = ipc.stream_bytes(kind)
@@ -99,10 +101,8 @@ def type_bytes(kind: pa.DataType, inner: bool = False) -> bytes:
         return bytes([_TIMESTAMP, _UNITS.index(kind.unit)]) + sized((kind.tz or "").encode())
     if pa.types.is_decimal128(kind):
         return bytes([_DECIMAL, kind.precision]) + signed_varint(kind.scale)
-    if pa.types.is_dictionary(kind):
-        start = bytes([_DICTIONARY, kind.ordered, _SIMPLE.index(kind.index_type)])
-        return start + type_bytes(kind.value_type, inner=True)
-    return bytes([_SIMPLE.index(kind)])
+    start = bytes([_DICTIONARY, kind.ordered, _SIMPLE.index(kind.index_type)])
+    return start + type_bytes(kind.value_type, inner=True)
 
 
 def read_type(cursor: Cursor, inner: bool = False) -> pa.DataType:

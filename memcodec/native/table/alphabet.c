@@ -1,6 +1,8 @@
 /* Finding a column's distinct values, and putting them in order. */
 #include "table/column.h"
 
+#include "base/scatter.h"
+
 enum { FIRST_BITS = 11, GROWTH_BITS = 2, SLOTS_PER_KEY = 8 }; /* so that collisions are rare */
 
 static size_t slot_count(const mc_alphabet *alphabet) {
@@ -58,16 +60,20 @@ mc_outcome mc_number(mc_alphabet *alphabet, const uint64_t *keys, const uint8_t 
     return MC_DONE;
 }
 
-/* A radix sort of the numbers 0 to n by their keys. Returns whichever array holds them. */
-static uint32_t *sorted_by(const uint64_t *keys, size_t n, uint32_t *from, uint32_t *to) {
+/* A radix sort of the numbers 0 to n by their keys, in three arrays. Returns the one that holds
+   them. */
+static uint32_t *sorted_by(const uint64_t *keys, size_t n, uint32_t *from, uint32_t *to,
+                           uint32_t *spots) {
     uint64_t varying = 0;
     for (uint32_t i = 0; i < n; i++) from[i] = i, varying |= keys[i] ^ keys[0];
     for (unsigned shift = 0; shift < 64; shift += 8) {
         if (!(uint8_t)(varying >> shift)) continue;
         uint32_t starts[257] = {0}, *spare = from;
-        for (size_t i = 0; i < n; i++) starts[(uint8_t)(keys[i] >> shift) + 1]++;
-        for (size_t i = 1; i < 256; i++) starts[i] += starts[i - 1];
-        for (size_t i = 0; i < n; i++) to[starts[(uint8_t)(keys[from[i]] >> shift)]++] = from[i];
+        FOR_PLACES(n, (uint8_t)(keys[i] >> shift), starts[place + 1]++);
+        for (uint32_t digit = 0, sum = 0; digit < 256; digit++)
+            starts[digit] = sum += starts[digit];
+        FOR_PLACES(n, (uint8_t)(keys[from[i]] >> shift), spots[i] = starts[place]++);
+        FOR_PLACES(n, spots[i], to[place] = from[i]);
         from = to, to = spare;
     }
     return from;
@@ -77,7 +83,8 @@ mc_outcome mc_renumber(mc_alphabet *alphabet, uint32_t first, uint32_t *numbers,
     size_t n = alphabet->count;
     uint32_t *room = malloc((3 * n + 1) * sizeof *room);
     if (!room) return MC_OUT_OF_MEMORY;
-    uint32_t *sorted = sorted_by(alphabet->keys, n, room, room + n), *renamed = room + 2 * n;
+    uint32_t *renamed = room + 2 * n,
+             *sorted = sorted_by(alphabet->keys, n, room, room + n, renamed);
     renamed[0] = 0; /* where a null's number wraps to */
     for (uint32_t i = 0; i < n; i++)
         renamed[sorted[i] + 1] = first + i, sorted[i] = alphabet->firsts[sorted[i]];

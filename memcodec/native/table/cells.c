@@ -1,6 +1,8 @@
 /* Moving values between a column's rows and a chunk. */
 #include "table/column.h"
 
+#include "base/scatter.h"
+
 /* Compiles the body for each size of value, with `cell` as its type. */
 #define FOR_SIZE(column, ...)                       \
     switch (mc_type_size((column)->type)) {         \
@@ -50,25 +52,26 @@ void mc_gather(const mc_column *from, const uint32_t *order, size_t count, void 
 
 void mc_place(const void *values, size_t count, const uint32_t *order, const mc_column *to) {
     const uint8_t *present = to->present;
-    size_t rows = to->rows, i = 0, done = 0;
+    size_t rows = to->rows, done = 0;
     FOR_SIZE(to, {
         const cell *restrict x = values;
         cell *restrict out = (cell *)to->values;
-        if (!present)
-            for (; i < count; i++) out[order ? order[i] : i] = x[i];
-        else if (order)
-            for (; i < rows && done < count; i++) {
-                uint8_t has = present[order[i]];
-                out[order[i]] = x[done] & (cell)(0 - (cell)has), done += has;
-            }
-        else
+        if (!present) {
+            FOR_PLACES(count, order ? order[i] : i, out[place] = x[i]);
+        } else if (order && count) {
+            FOR_PLACES(rows, order[i],
+                       out[place] = x[MIN(done, count - 1)] & (cell)(0 - (cell)present[place]),
+                       done += present[place]);
+        } else {
+            size_t i = 0;
             while (i < rows && done < count)
                 if (i + STRIDE <= rows && done + STRIDE <= count && are_full(present + i))
                     memcpy(out + i, x + done, STRIDE * sizeof *x), i += STRIDE, done += STRIDE;
                 else
                     for (size_t end = MIN(i + STRIDE, rows); i < end && done < count; i++)
                         out[i] = x[done] & (cell)(0 - (cell)present[i]), done += present[i];
-        for (; i < rows; i++) out[order ? order[i] : i] = 0;
+            for (; i < rows; i++) out[i] = 0;
+        }
     })
 }
 

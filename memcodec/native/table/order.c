@@ -1,6 +1,8 @@
 /* The rows in the order of a key. */
 #include "table/column.h"
 
+#include "base/scatter.h"
+
 #define TOP ((uint64_t)1 << 63)
 
 /* Unsigned numbers that rise as the values do. A float's come from its bits. */
@@ -42,7 +44,7 @@ static mc_outcome close_gaps(uint32_t *restrict places, size_t rows, size_t grea
                              mc_alphabet *alphabet) {
     uint32_t *restrict table = calloc(greatest + 1, sizeof *table), count = 0;
     if (!table) return MC_OUT_OF_MEMORY;
-    for (uint32_t row = 0; row < rows; row++) table[places[row]] = row + 1;
+    FOR_PLACES(rows, places[i], table[place] = (uint32_t)i + 1);
     for (size_t place = 1; place <= greatest && count <= alphabet->most; place++)
         if (table[place]) {
             if (count < alphabet->most) alphabet->firsts[count] = table[place] - 1;
@@ -91,10 +93,14 @@ void mc_sort_rows(mc_ranks by, const uint32_t *restrict rows, size_t n, uint32_t
                   uint32_t *restrict out) {
     const uint32_t *restrict ranks = by.at;
     memset(tally, 0, (by.letters + 2) * sizeof *tally);
-    for (size_t i = 0; i < n; i++) tally[ranks[i] + 1]++;
+    FOR_PLACES(n, ranks[i], tally[place + 1]++);
     for (uint32_t rank = 0, sum = 0; rank <= by.letters; rank++) tally[rank] = sum += tally[rank];
-    for (uint32_t i = 0; i < n; i++) {
-        uint32_t row = rows ? rows[i] : i;
-        out[tally[ranks[row]]++] = row;
+    for (size_t start = 0; start < n; start += MC_BLOCK) {
+        uint32_t in_turn[MC_BLOCK], spots[MC_BLOCK];
+        size_t count = MIN(MC_BLOCK, n - start);
+        for (size_t i = 0; !rows && i < count; i++) in_turn[i] = (uint32_t)(start + i);
+        const uint32_t *from = rows ? rows + start : in_turn;
+        FOR_PLACES(count, ranks[from[i]], spots[i] = tally[place]++);
+        FOR_PLACES(count, spots[i], out[place] = from[i]);
     }
 }

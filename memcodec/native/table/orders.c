@@ -3,6 +3,8 @@
 #include "table/misses.h"
 #include "table/sketch.h"
 
+#include "base/scatter.h"
+
 enum {
     MOST_SAMPLES = 2048,
     MOST_PAIR_SAMPLES = 384
@@ -58,10 +60,8 @@ static mc_ranks in_buckets(const mc_column *column, uint32_t *buckets) {
 static bool link_rows(const pricing *work, mc_ranks key) {
     uint32_t *restrict last = work->last, *restrict earlier = work->earlier;
     memset(last, 0xff, (key.letters + 1) * sizeof *last);
-    for (uint32_t row = 0, rows = (uint32_t)work->table.rows; row < rows; row++) {
-        uint32_t rank = key.at[row];
-        earlier[row] = MIN(last[rank], row), last[rank] = row;
-    }
+    FOR_PLACES(work->table.rows, key.at[i], earlier[i] = MIN(last[place], (uint32_t)i),
+               last[place] = (uint32_t)i);
     bool moves = false;
     for (size_t i = 0; i < work->samples; i++) {
         uint32_t row = work->rows[i], rank = key.at[row];

@@ -1,6 +1,8 @@
 /* Texts to indices in a dictionary, and back. */
 #include "table/column.h"
 
+#include "base/scatter.h"
+
 enum { PROBE = 1 << 14 }; /* this many cells with hardly a repeat show that none will pay */
 enum { HARDLY_A_REPEAT = PROBE * 98 / 100 };
 
@@ -44,8 +46,7 @@ static mc_outcome favour_common(mc_alphabet *alphabet, uint32_t *indices, size_t
             steady += indices[row] - last <= 1, last = indices[row], steps++;
     memset(alphabet->keys, 0xff, alphabet->count * sizeof *alphabet->keys);
     if (steps && (double)(steady - 1) <= STEADY * (double)(steps - 1))
-        for (size_t row = 0; row < rows; row++)
-            if (indices[row] != UINT32_MAX) alphabet->keys[indices[row]]--;
+        FOR_PLACES(rows, indices[i], if (place != UINT32_MAX) alphabet->keys[place]--);
     return mc_renumber(alphabet, 0, indices, rows);
 }
 
