@@ -63,6 +63,6 @@ INLINE size_t pick_places(const uint32_t *x, size_t n, uint32_t mask, uint32_t b
 }
 
 /* `limit` is a power of two. */
-static size_t pick_below(const uint32_t *hashes, size_t n, uint32_t limit, uint32_t *places) {
+INLINE size_t pick_below(const uint32_t *hashes, size_t n, uint32_t limit, uint32_t *places) {
     return pick_places(hashes, n, 0 - limit, 0, true, places);
 }

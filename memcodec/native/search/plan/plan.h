@@ -56,8 +56,10 @@ static bool try_without_lattice(writer *sink, ints stream, bounds range, ints sa
 }
 
 static void write_searched(writer *sink, ints stream, bounds range, scope allowed) {
-    const float CLEAR_WIN =
-        0.97f; /* a lattice seldom beats its price by more than its rival does */
+    /* A lattice seldom beats its price by more than its rival does, and in a short stream, whose
+       rival has a dearer alphabet, seldom by a tenth. */
+    enum { SHORT_STREAM = 8192 };
+    const float CLEAR_WIN = stream.n < SHORT_STREAM ? 0.9f : 0.97f;
     ints sample = take_sample(sink->arena, stream, allowed.field.holes);
     survey prices = survey_of(sink->arena, sample, stream.n, highest_order(allowed));
     division divided = price_division(sink->arena, sample, stream.n, allowed);

@@ -135,6 +135,19 @@ static bool write_box(writer *sink, ints stream, bounds range, const survey *pri
     return in_doubt || chosen.price.bits < price * MIXER_GAIN;
 }
 
+/* Among a few categories a context knows the last value itself, which a difference forgets. */
+static void try_unpredicted(writer *sink, ints stream, bounds range, spot first) {
+    enum { MOST_CATEGORIES = 8, FEWEST_VALUES = 2048 };
+    const float LEAST_BITS = 0.7f; /* under which the runs are long, and thinning suits them */
+    float bits = bits_since(sink, first) / (float)stream.n;
+    if (span_of(range) >= MOST_CATEGORIES || stream.n < FEWEST_VALUES || bits < LEAST_BITS) return;
+    token_model model = choose_token_model(sink->arena, stream, range);
+    if (model.bits - model.context_saving > bits) return;
+    spot second = here(sink);
+    write_modelled(sink, stream, &model);
+    keep_shorter(sink, first, second);
+}
+
 static void write_predicted(writer *sink, ints stream, bounds range, const survey *prices,
                             scope allowed) {
     spot first = here(sink);
@@ -147,6 +160,7 @@ static void write_predicted(writer *sink, ints stream, bounds range, const surve
     else
         write_in_order(sink, stream, range, prices, allowed,
                        thrifty_predictor(sink, stream, prices, allowed));
+    if (prices->order && !allowed.field.row) try_unpredicted(sink, stream, range, first);
     sink->arena->next = mark;
     if (may_mix && sink->level == MEMCODEC_BEST && allowed.may & MAY_MIX)
         try_mixed(sink, stream, range, prices, allowed, first);
