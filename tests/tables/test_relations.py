@@ -113,6 +113,14 @@ def test_marks_for_missing_values_do_not_hide_a_sum(mark):
     assert len(data) < 0.75 * 3 * 3000 * 17 / 8
 
 
+@pytest.mark.parametrize("level", ["default", "best"])
+def test_columns_of_any_magnitude_may_be_searched_together(level):
+    x = np.random.default_rng(0).normal(size=100)
+    for small in (1e-320, 1e-200, 1e-160, 1e-155, 1e-30):
+        table = pa.table({str(scale): x * scale for scale in (small, 1, 1e59, 1e300)})
+        assert decode_table(encode_table(table, level=level)).equals(table)
+
+
 def any_way(rng, name, earlier, dtypes):
     keys = list(rng.choice(earlier, rng.integers(3)))
     floats = dtypes[name].kind == "f"

@@ -54,10 +54,11 @@ static inline float bits_for(const double *x, const double *valid, size_t n) {
     return total ? bits / total + log2_of(total) : 0;
 }
 
-/* The decimal with the fewest digits that is within `tolerance` of x. */
+/* The decimal with the fewest digits that is within `tolerance` of x; or 0, if a product with x
+   might overflow. */
 static inline double shortened(double x, double tolerance) {
     double power = 1, size = MAX(tolerance, fabs(x) * 1e-13);
-    if (!(fabs(x) > tolerance)) return 0;
+    if (!(fabs(x) > tolerance && fabs(x) < 1e150)) return 0;
     if (size > 0.5) {
         while (5 * power <= size) power *= 10;
         return mc_nearest(x / power) * power;
