@@ -13,6 +13,7 @@ from memcodec._jobs.damage import Damage
 from memcodec._store.tables import TableReader
 from memcodec._store.tables.buffers import batch_of
 from memcodec._store.tables.names import pick_columns
+from memcodec._store.tables.types import nulls
 
 
 def salvaged(damage: Damage, columns: Sequence[str] | None, rows: slice | None, note: Note) -> Data:
@@ -66,7 +67,7 @@ def _table(
     def batches() -> Iterator[pa.RecordBatch]:
         for number, (start, rows) in kept.items():
             arrays = [
-                pa.nulls(rows, field.type)
+                nulls(rows, field.type)
                 if (number, column) in lost
                 else reader.chunk(number, column).slice(start, rows)
                 for field, column in zip(fields, picked, strict=True)

@@ -52,7 +52,16 @@ def nest_array(type_, mask, lengths, children):
     return from_buffers(type_, mask, map(dtype.to_bytes, buffers), children)
 
 
+def holds_empty_union(kind):
+    kind = getattr(kind, "storage_type", kind)
+    if pa.types.is_dictionary(kind):
+        return holds_empty_union(kind.value_type)
+    inner = [kind.field(number).type for number in range(kind.num_fields)]
+    return any(map(holds_empty_union, inner)) if inner else pa.types.is_union(kind)
+
+
 def null_array(type_, rows):
+    require(not holds_empty_union(type_.storage), "a union of no fields has no nulls")
     with held_by_arrow():
         return pa.nulls(rows, type_.storage)
 

@@ -175,3 +175,10 @@ def test_mutations_behind_the_checksums_give_an_error_or_a_valid_table(every_typ
                 back.validate()
                 assert len(back) == 3
     assert refused > 1000
+
+
+@pytest.mark.parametrize("wrap", [lambda kind: kind, pa.list_, lambda kind: pa.struct({"a": kind})])
+def test_nulls_of_a_union_of_no_fields_are_refused(wrap):
+    kind = b"\x20" + sized(ipc.stream_bytes(wrap(pa.dense_union([]))).to_pybytes())
+    with pytest.raises(CorruptError, match="no nulls"):
+        memcodec.decode_table(forged(header(kind), 2, b"\0"))

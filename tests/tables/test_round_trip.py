@@ -169,3 +169,15 @@ def test_names_and_columns_have_limits():
         encode_table({"n" * (2**16 + 1): [1]})
     with pytest.raises(LimitError, match="columns"):
         encode_table(pa.table([pa.nulls(0)] * (2**16 + 1), [""] * (2**16 + 1)))
+
+
+def test_categories_may_follow_an_empty_dictionary():
+    later = pa.array([1.5], "f4").dictionary_encode()
+    table = pa.table({"c": pa.chunked_array([pa.nulls(1, later.type), later])})
+    assert decode_table(encode_table(table))["c"].to_pylist() == [None, 1.5]
+
+
+def test_null_lists_of_a_type_that_has_no_nulls_come_back():
+    nothing = pa.UnionArray.from_sparse(pa.array([], "i1"), [])
+    lists = pa.ListArray.from_arrays([0, 0, 0], nothing, mask=pa.array([True, True]))
+    assert decode_table(encode_table({"c": lists}))["c"].to_pylist() == [None] * 2

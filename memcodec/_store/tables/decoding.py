@@ -21,7 +21,7 @@ from memcodec._store.tables.joining import concatenated
 from memcodec._store.tables.nests import Nest, assembled, bound_reaches, child_types, rounded_dtypes
 from memcodec._store.tables.payload import FLAT, INDEX, MASKED, Tag, decimal_words, row_bytes
 from memcodec._store.tables.text import Texts
-from memcodec._store.tables.types import is_extension, is_list, is_nest, is_text
+from memcodec._store.tables.types import is_extension, is_list, is_nest, is_text, nulls
 
 _BOOL, _INT64 = np.dtype(np.bool_), np.dtype(np.int64)
 _MOST_CELLS = 2**40  # in one list, so that a chunk's lengths add up within int64
@@ -46,7 +46,7 @@ def decode_column(cursor: Cursor, kind: pa.DataType, rows: int, context: Context
     tag = (first := _first_byte(cursor)) & ~MASKED
     if first == Tag.NULLS:
         cursor.finish()
-        return pa.nulls(rows, kind)
+        return nulls(rows, kind)
     if first == Tag.ARROW:
         found, (array,) = ipc.read_stream(read_blob(cursor, context.budget), 1)
         if is_extension(kind) and found == kind.storage_type:

@@ -26,7 +26,14 @@ from memcodec._store.tables.flat import Flat, encode_values, gathered
 from memcodec._store.tables.nests import bound_reaches, can_round, taken_apart
 from memcodec._store.tables.payload import INDEX, MASKED, Tag, decimal_words
 from memcodec._store.tables.text import indexed
-from memcodec._store.tables.types import is_extension, is_nest, is_opaque, is_text, is_text_view
+from memcodec._store.tables.types import (
+    has_nulls,
+    is_extension,
+    is_nest,
+    is_opaque,
+    is_text,
+    is_text_view,
+)
 
 # Shares of distinct texts. Between the two, both ways are tried.
 _DICTIONARY_WINS, _DICTIONARY_LOSES = 0.1, 0.9
@@ -63,7 +70,7 @@ def encode_column(array: pa.Array, options: Options, base: Base | None = None) -
         return _encode_nest(array, options)
     if is_opaque(kind):
         return _encode_arrow(array, options)
-    if array.null_count == len(array):
+    if array.null_count == len(array) and has_nulls(array.type):
         return Coded(bytes([Tag.NULLS]))
     if is_text(kind):
         return _encode_text(array, options)

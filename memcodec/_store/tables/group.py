@@ -14,6 +14,7 @@ from memcodec._store.tables.flat import UNGUIDED, Flat
 from memcodec._store.tables.payload import FLAT, Tag
 from memcodec._store.tables.references import Guides, keep
 from memcodec._store.tables.relation import MAX_NEEDED, Relation, read_relation
+from memcodec._store.tables.types import nulls
 
 _FAULTS = (Error, MemoryError, pa.ArrowException)
 
@@ -39,7 +40,7 @@ class Group:
                 return as_array(known[0], kind, budget)
             relation, cursor = self._open(column)
             if not self.rows and cursor.data[0] == Tag.REVISION:
-                return pa.nulls(0, kind)
+                return nulls(0, kind)
             if relation or cursor.peek() in FLAT:
                 flat, _ = self._decode(relation, cursor, (column,), {column}, budget)
                 return as_array(flat, kind, budget)

@@ -105,7 +105,7 @@ def _place(array: pa.Array) -> object:
     if is_nest(array.type) or is_opaque(array.type) or pa.types.is_dictionary(array.type):
         # Their children have offsets of their own.
         return id(array)
-    return array.offset, [buffer and buffer.address for buffer in array.buffers()]
+    return array.offset, [None if buffer is None else buffer.address for buffer in array.buffers()]
 
 
 def ranked(entries: pa.Array) -> Array:

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from memcodec._base.errors import InputError
+from memcodec._base.errors import CorruptError, InputError
 from memcodec._base.wire import Cursor, signed_varint, sized, unknown
 from memcodec._store.tables import ipc
 
@@ -68,6 +68,20 @@ def inner_types(kind: pa.DataType) -> list[pa.DataType]:
     if is_extension(kind):
         return [kind.storage_type]
     return [kind.field(number).type for number in range(kind.num_fields)]
+
+
+def has_nulls(kind: pa.DataType) -> bool:
+    """Arrow crashes on making nulls of a type that holds a union of no fields."""
+    if pa.types.is_dictionary(kind):
+        return has_nulls(kind.value_type)
+    empty = pa.types.is_union(kind) and not kind.num_fields
+    return not empty and all(map(has_nulls, inner_types(kind)))
+
+
+def nulls(rows: int, kind: pa.DataType) -> pa.Array:
+    if not has_nulls(kind):
+        raise CorruptError(f"the file is damaged: there are no nulls of the type {kind}")
+    return pa.nulls(rows, kind)
 
 
 def is_opaque(kind: pa.DataType) -> bool:
