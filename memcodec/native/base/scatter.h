@@ -22,8 +22,9 @@ enum { AHEAD = 8 };
                 __VA_ARGS__;                                                                \
             }                                                                               \
         }                                                                                   \
-        for (size_t turn = 0, i = first_; i < (n); turn++, i++) {                           \
-            size_t place = (place_of_i);                                                    \
+        for (size_t i = first_; i < (n); i++) {                                             \
+            size_t place = (place_of_i), turn = i - first_;                                 \
+            (void)turn;                                                                     \
             __VA_ARGS__;                                                                    \
         }                                                                                   \
     } while (0)

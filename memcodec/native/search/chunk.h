@@ -104,8 +104,10 @@ static mapped leave_rounding(arena *memory, const mc_encoding *job, mapped exact
     const mc_grid *grid = &job->grid;
     mapped found = exact;
     if (are_same(given, rounded)) return found;
-    if (grid->digits && !job->keep_count)
-        return found.rounding = ROUND_EXACTLY, found; /* as it was done here */
+    if (grid->digits && !job->keep_count) { /* the decoder numbers them just as was done here */
+        found.rounding = ROUND_EXACTLY;
+        return found;
+    }
     if (exact.widened && grid->step > 0)
         found = with_rounding(memory, exact, ROUND_WIDENED, grid, given, rounded);
     if (!found.rounding || found.flagged - exact.flagged > given.n / ONE_MISS_IN)

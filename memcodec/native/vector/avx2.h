@@ -71,7 +71,6 @@ INLINE vec v_sar_each(vec x, vec counts) { return _mm256_srav_epi32(x, counts); 
 
 INLINE vec v_min(vec x, vec y) { return _mm256_min_epi32(x, y); }
 INLINE vec v_max(vec x, vec y) { return _mm256_max_epi32(x, y); }
-INLINE vec v_abs(vec x) { return _mm256_abs_epi32(x); }
 INLINE vec v_equal(vec x, vec y) { return _mm256_cmpeq_epi32(x, y); }
 INLINE vec v_greater(vec x, vec y) { return _mm256_cmpgt_epi32(x, y); }
 INLINE vec v_select(vec mask, vec yes, vec no) { return _mm256_blendv_epi8(no, yes, mask); }

@@ -75,7 +75,6 @@ INLINE vec v_sar(vec x, unsigned count) { return v_sar_each(x, v_all(count)); }
 
 INLINE vec v_min(vec x, vec y) { return as_unsigned(vminq_s32(as_signed(x), as_signed(y))); }
 INLINE vec v_max(vec x, vec y) { return as_unsigned(vmaxq_s32(as_signed(x), as_signed(y))); }
-INLINE vec v_abs(vec x) { return as_unsigned(vabsq_s32(as_signed(x))); }
 INLINE vec v_equal(vec x, vec y) { return vceqq_u32(x, y); }
 INLINE vec v_greater(vec x, vec y) { return vcgtq_s32(as_signed(x), as_signed(y)); }
 INLINE vec v_select(vec mask, vec yes, vec no) { return vbslq_u32(mask, yes, no); }

@@ -57,7 +57,6 @@ INLINE vec v_sar_each(vec x, vec counts) { return v_sar(x, counts); }
 /* These take the lanes as signed. A comparison gives a mask: all ones where it holds. */
 INLINE vec v_min(vec x, vec y) { return (vec)MIN((int32_t)x, (int32_t)y); }
 INLINE vec v_max(vec x, vec y) { return (vec)MAX((int32_t)x, (int32_t)y); }
-INLINE vec v_abs(vec x) { return (int32_t)x < 0 ? 0 - x : x; }
 INLINE vec v_equal(vec x, vec y) { return 0 - (vec)(x == y); }
 INLINE vec v_greater(vec x, vec y) { return 0 - (vec)((int32_t)x > (int32_t)y); }
 INLINE vec v_select(vec mask, vec yes, vec no) { return (yes & mask) | (no & ~mask); }

@@ -31,8 +31,8 @@ NOINLINE void follow_contexts(uint16_t *sequence, size_t n, const uint16_t *foll
                    2 * (lane_start(size, lane + 1) - start));
         }
 #define LOAD(lane) x##lane += in[lane * LANE_LENGTH];
-#define STORE(lane) \
-    ((volatile uint16_t *)out)[lane] = (uint16_t)x##lane; /* not joined, which is slower */
+/* Volatile, or the compiler gathers the eight into a vector first, which is slower. */
+#define STORE(lane) ((volatile uint16_t *)out)[lane] = (uint16_t)x##lane;
 #define COUNT(lane) tallies[2 * x##lane + lane % 2]++;
 #define STEP(lane) x##lane = follow[x##lane];
         for (; in < round + size / LANES; in++, out += LANES) {

@@ -22,21 +22,25 @@ INLINE void pack(bit_writer *packer, ints stream, int64_t origin, unsigned lengt
 INLINE void unpack_narrow(const uint8_t *bytes, uint32_t *out, size_t groups, int64_t origin,
                           unsigned length, bool signs, bool close) {
     vec mask = v_all((uint32_t)low_bits(UINT64_MAX, length));
-    for (size_t group = 0; group < groups; group++, bytes += length, out += GROUP) UNROLLED
-    for (unsigned i = 0; i < GROUP; i += WIDTH) {
-        vec starts = v_mul(v_add(v_lanes(), v_all(i)), v_all(length));
-        vec x = v_and(v_peek_fields(bytes, starts, close), mask);
-        v_store(out + i, v_add(signs ? v_unzigzag(x) : x, v_all((uint32_t)origin)));
+    for (size_t group = 0; group < groups; group++, bytes += length, out += GROUP) {
+        UNROLLED
+        for (unsigned i = 0; i < GROUP; i += WIDTH) {
+            vec starts = v_mul(v_add(v_lanes(), v_all(i)), v_all(length));
+            vec x = v_and(v_peek_fields(bytes, starts, close), mask);
+            v_store(out + i, v_add(signs ? v_unzigzag(x) : x, v_all((uint32_t)origin)));
+        }
     }
 }
 
 INLINE void unpack_wide(const uint8_t *bytes, uint64_t *out, size_t groups, int64_t origin,
                         unsigned length) {
     vec64 mask = w_all(low_bits(UINT64_MAX, length));
-    for (size_t group = 0; group < groups; group++, bytes += length, out += GROUP) UNROLLED
-    for (unsigned i = 0; i < GROUP; i += WIDTH)
-        w_store(out + i,
-                w_add(w_and(w_peek_fields(bytes, i, length), mask), w_all((uint64_t)origin)));
+    for (size_t group = 0; group < groups; group++, bytes += length, out += GROUP) {
+        UNROLLED
+        for (unsigned i = 0; i < GROUP; i += WIDTH)
+            w_store(out + i,
+                    w_add(w_and(w_peek_fields(bytes, i, length), mask), w_all((uint64_t)origin)));
+    }
 }
 
 INLINE void unpack(const uint8_t *bytes, ints stream, int64_t origin, unsigned length, bool signs) {

@@ -41,8 +41,10 @@ static void accumulate(ints stream, int64_t first) {
         v_store((int32_t *)stream.at + i, sums_after(&carry, v_load((int32_t *)stream.at + i)));
     FOR_WIDTH(stream, {
         uword *x = stream.at, sum = i ? x[i - 1] : (uword)first;
-        for (; i + 4 <= stream.n; i += 4) UNROLLED
-        for (size_t j = 0; j < 4; j++) x[i + j] = sum += x[i + j];
+        for (; i + 4 <= stream.n; i += 4) {
+            UNROLLED
+            for (size_t j = 0; j < 4; j++) x[i + j] = sum += x[i + j];
+        }
         for (; i < stream.n; i++) x[i] = sum += x[i];
     });
 }

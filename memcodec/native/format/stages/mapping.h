@@ -2,7 +2,7 @@
 #pragma once
 
 #include "format/stages/difference.h"
-#include "format/stages/numbers.h"
+#include "format/stages/numbered.h"
 
 enum {
     MAP_EXACT,   /* an integer is itself; a float is its bits, put in order */

@@ -13,12 +13,13 @@ static sparse write_sparse(writer *sink, ints stream, int64_t usual) {
     sparse thinned = {usual, take_ints(sink->arena, stream.n, false),
                       take_ints(sink->arena, stream.n, stream.wide)};
     uint32_t *places = thinned.gaps.at;
-    size_t found = 0, i = 0;
+    size_t found = 0;
     if (!stream.wide)
-        found = pick_places(stream.at, i = stream.n, UINT32_MAX, (uint32_t)usual, false, places);
+        found = pick_places(stream.at, stream.n, UINT32_MAX, (uint32_t)usual, false, places);
     FOR_WIDTH(stream, {
         const word *x = stream.at;
-        for (; i < stream.n; i++) places[found] = (uint32_t)i, found += x[i] != (word)usual;
+        for (size_t i = 0; stream.wide && i < stream.n; i++)
+            places[found] = (uint32_t)i, found += x[i] != (word)usual;
         for (uint32_t k = 0, next = 0; k < found; k++) {
             uint32_t place = places[k];
             ((word *)thinned.others.at)[k] = x[place];

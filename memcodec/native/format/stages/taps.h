@@ -167,9 +167,11 @@ INLINE void undo_rows(const taps *filter, size_t count, uint32_t *restrict row, 
         vec sums[ACROSS];
         UNROLLED
         for (size_t j = 0; j < ACROSS; j++) sums[j] = half;
-        for (int k = (int)count - 1; k >= 0; k--) UNROLLED
-        for (size_t j = 0; j < ACROSS; j++)
-            sums[j] = v_add(sums[j], v_mul(v_load(row + back[k] + j * WIDTH), weights[k]));
+        for (int k = (int)count - 1; k >= 0; k--) {
+            UNROLLED
+            for (size_t j = 0; j < ACROSS; j++)
+                sums[j] = v_add(sums[j], v_mul(v_load(row + back[k] + j * WIDTH), weights[k]));
+        }
         UNROLLED
         for (size_t j = 0; j < ACROSS; j++) {
             vec expected = v_sar_each(v_add(sums[j], v_mul(last[j], nearest)), shift);

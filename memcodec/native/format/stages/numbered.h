@@ -99,9 +99,11 @@ static bool number_usual(const double *x, size_t n, const numbering *order,
         for (size_t j = 0; j < VECTORS; j++)
             high[j] = v_and(w_high_halves(w_load(x + i + j * WIDTH)), v_all(INT32_MAX)),
             places[j] = v_all(0);
-        for (size_t k = 1; k < count; k++) UNROLLED
-        for (size_t j = 0; j < VECTORS; j++)
-            places[j] = v_sub(places[j], v_greater(high[j], v_all(usual->starts[k])));
+        for (size_t k = 1; k < count; k++) {
+            UNROLLED
+            for (size_t j = 0; j < VECTORS; j++)
+                places[j] = v_sub(places[j], v_greater(high[j], v_all(usual->starts[k])));
+        }
         UNROLLED
         for (size_t j = 0; j < VECTORS; j++) v_store(out + i + j * WIDTH, places[j]);
     }
