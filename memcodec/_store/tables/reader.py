@@ -163,18 +163,25 @@ class TableReader(Reader):
     def _batches(
         self, schema: pa.Schema, picked: Sequence[int], span: range, whole: Budget | None
     ) -> Iterator[pa.RecordBatch]:
-        cuts = self._cuts(span)
+        """A `whole` read keeps every batch anyway, so its threads take turns among several groups.
+        In one group they would often want the same reference at once.
+        """
+        cuts, abreast = self._cuts(span), self._threads if whole else 1
+        rounds = [cuts[first : first + abreast] for first in range(0, len(cuts), abreast)]
 
-        def tasks() -> Iterator[tuple[Group, int, range, Budget]]:
-            for number, rows in cuts:
-                budget = whole or self._budget(picked, len(rows))
-                group = Group(self._chunks, number, picked)
-                for column in picked:
-                    yield group, column, rows, budget
+        def tasks() -> Iterator[tuple[int, Group, range, Budget]]:
+            for some in rounds:
+                groups = [
+                    (Group(self._chunks, n, picked), rows, whole or self._budget(picked, len(rows)))
+                    for n, rows in some
+                ]
+                yield from ((column, *group) for column in picked for group in groups)
 
         arrays = ordered_map(lambda task: self._cells(*task), tasks(), self._threads)
-        for _, rows in cuts:
-            yield batch_of(list(islice(arrays, len(picked))), schema, len(rows))
+        for some in rounds:
+            found = list(islice(arrays, len(picked) * len(some)))
+            for turn, (_, rows) in enumerate(some):
+                yield batch_of(found[turn :: len(some)], schema, len(rows))
 
     def _cuts(self, span: range) -> list[tuple[int, range]]:
         """The groups that hold these rows, in the rows' order, each with its own rows."""
@@ -190,7 +197,7 @@ class TableReader(Reader):
             span = span[len(inside) :]
         return cuts
 
-    def _cells(self, group: Group, column: int, rows: range, budget: Budget) -> pa.Array:
+    def _cells(self, column: int, group: Group, rows: range, budget: Budget) -> pa.Array:
         number, length = group.number, group.rows
         if rows == range(length):
             return group.cells(column, budget)
