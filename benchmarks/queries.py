@@ -6,7 +6,6 @@ python benchmarks/queries.py --every 5    # a row every 5 seconds, so twice as m
 
 import argparse
 import os
-import statistics
 import tempfile
 import time
 from collections.abc import Callable
@@ -73,18 +72,20 @@ def in_duckdb(query: str, files: str) -> pl.DataFrame:
     return duckdb.sql(query.format("rows")).pl()
 
 
-def seconds(run: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def seconds(run: Callable[[], object]) -> tuple[float, float]:
+    """On the clock, and of the processor over all threads."""
+    clock, processor = time.perf_counter(), time.process_time()
     run()
-    return time.perf_counter() - start
+    return time.perf_counter() - clock, time.process_time() - processor
 
 
 def compare(what: str, *runs: Callable[[], pl.DataFrame]) -> None:
     """Medians, taking turns. Each time includes finding and opening the files."""
     assert_frame_equal(*(run() for run in runs))
     turns = [list(map(seconds, runs)) for _ in range(TURNS)]
-    ours, theirs = map(statistics.median, zip(*turns, strict=True))
-    print(f"{what:36}{ours * 1e3:9.1f}{theirs * 1e3:9.1f}{ours / theirs:7.2f}", flush=True)
+    pairs = np.median(turns, axis=0).T * 1e3
+    shown = (f"{ours:9.1f}{theirs:9.1f}{ours / theirs:7.2f}" for ours, theirs in pairs)
+    print(f"{what:36}", *shown, sep="", flush=True)
 
 
 def query_all(folder: Path) -> None:
@@ -111,7 +112,8 @@ def main() -> None:
     year = logger(DAYS * daily, every)
     print(f"{os.cpu_count()} cores, Polars {pl.__version__}, DuckDB {duckdb.__version__}")
     print(f"{len(year):,} rows of {year.num_columns} columns; times in ms")
-    print(f"{'':36}{'memcodec':>9}{'Parquet':>9}{'ratio':>7}")
+    print(f"{'':36}{'on the clock':>25}{'of the processor':>25}")
+    print(" " * 36 + f"{'memcodec':>9}{'Parquet':>9}{'ratio':>7}" * 2)
     days = [year.slice(day * daily, daily) for day in range(DAYS)]
     with tempfile.TemporaryDirectory() as work:
         for name, tables in (("one file", [year]), ("daily files", days)):
