@@ -72,9 +72,9 @@ variables:
   string title ;
   string single(one) ;
   char mark ; mark:nothing = "" ; mark:latin = "caf\351" ;
-  double height ; height:gap = NaN ;
+  double height ;
   sky cover(x) ; sky cover:_FillValue = unknown ;
-  ragged hits(x) ;
+  ragged hits(x) ; hits:gap = NaN ;
   ragged hit(one) ;
   place where(x) ;
   :history = "made\nby hand" ;
