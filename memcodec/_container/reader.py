@@ -18,6 +18,11 @@ _SALVAGE = "`memcodec decode --salvage` recovers the intact chunks"
 _GUESS = 2**13  # read from each end at once: it holds most headers, and an index of 1,000 chunks
 
 
+def without_advice(error: BaseException) -> str:
+    """Its message, for where --salvage is already under way or does not apply."""
+    return str(error).removesuffix(f"; {_SALVAGE}")
+
+
 class FileReader:
     """Reads the header and the index at once, and a chunk only when it is asked for."""
 

@@ -1,11 +1,15 @@
 """Writes a table or an array in the format that a file's name asks for."""
 
 import gzip
+from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import BinaryIO, cast
 
+import numpy as np
+
 from memcodec._base.errors import InputError
 from memcodec._base.output import whole_writes
+from memcodec._base.types import Array
 from memcodec._foreign.acting import Guard
 from memcodec._foreign.arrow import write_arrow
 from memcodec._foreign.inputs import ArrayInput, Data, Note, TableInput
@@ -37,6 +41,20 @@ def is_text_format(form: str) -> bool:
     return form in _SEPARATORS
 
 
+def _with_mask(array: ArrayInput, note: Note) -> ArrayInput:
+    """A masked array that is no table can be written only as records."""
+    if not array.masked or len(array.shape) <= 2:
+        return array
+    note("a .npy file has no mask, so it holds records of `value` and `masked`")
+    dtype = np.dtype([("value", array.dtype), ("masked", np.bool_)])
+
+    def slabs() -> Iterator[Array]:
+        for slab in array.slabs():
+            yield np.rec.fromarrays([np.asarray(slab), np.ma.getmaskarray(slab)], dtype=dtype)
+
+    return ArrayInput(dtype, array.shape, slabs)
+
+
 def write_output(
     sink: BinaryIO, form: str, data: Data, note: Note, threads: int, escape_formulas: bool = False
 ) -> None:
@@ -47,7 +65,9 @@ def write_output(
             form = form.removesuffix(".gz")
             sink = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, sink, mtime=0)))
         if form == "npy":
-            write_npy(sink, data if isinstance(data, ArrayInput) else as_array(data))
+            write_npy(
+                sink, _with_mask(data, note) if isinstance(data, ArrayInput) else as_array(data)
+            )
             return
         table = data if isinstance(data, TableInput) else as_table(data)
         if form == "parquet":

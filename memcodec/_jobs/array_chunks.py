@@ -20,7 +20,7 @@ def lost_end(reader: ArrayReader) -> range:
 
 def in_words(reader: ArrayReader, span: range) -> str:
     """Where a span of the file's values lies in the array, if that is not plain from its count."""
-    boxes = reader.columns[0].boxes
+    boxes = reader.column_chunks[0].boxes
     if not boxes or span.stop > reader.size:
         return ""
     first, last = (_as_index(boxes.at(place)) for place in (span[0], span[-1]))
@@ -34,7 +34,7 @@ def _as_index(box: Region) -> str:
 def intact_runs(reader: ArrayReader, lost: Collection[int], span: range) -> list[range]:
     """The longest runs of the span's values, in C order, of which anything is intact. That is all
     of a run, unless a layer has lost some of its boxes."""
-    boxes, runs = reader.columns[0].boxes, list[range]()
+    boxes, runs = reader.column_chunks[0].boxes, list[range]()
     for is_lost, numbers in groupby(range(len(reader.file.groups)), key=lost.__contains__):
         spans = [chunk_span(reader, number) for number in numbers]
         start, stop = spans[0].start, min(spans[-1].stop, reader.size)
@@ -52,9 +52,9 @@ def intact_runs(reader: ArrayReader, lost: Collection[int], span: range) -> list
 
 def blank_lost_boxes(reader: ArrayReader, lost: Collection[int], runs: list[range]) -> str | None:
     """Lets the runs be read. If they cross a lost box, returns what its values are read as."""
-    boxes = reader.columns[0].boxes
+    boxes = reader.column_chunks[0].boxes
     spans = [*(chunk_span(reader, number) for number in lost), lost_end(reader)]
-    for column in reader.columns:
+    for column in reader.column_chunks:
         column.lost = {*lost, None}
     ends = [place for span in spans if span for place in (span[0], span[-1]) if place < reader.size]
     layers = [boxes.layer_at(place) for place in ends] if boxes else []
@@ -63,5 +63,7 @@ def blank_lost_boxes(reader: ArrayReader, lost: Collection[int], runs: list[rang
     ):
         return None
     return (
-        "masked" if len(reader.columns) > 1 else str(reader.columns[0].blank).replace("nan", "NaN")
+        "masked"
+        if len(reader.column_chunks) > 1
+        else str(reader.column_chunks[0].blank).replace("nan", "NaN")
     )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from memcodec._base.errors import CorruptError
 from memcodec._base.threads import ordered_map
 from memcodec._container import Source
+from memcodec._container.reader import without_advice
 from memcodec._foreign import Listener
 from memcodec._jobs import array_chunks
 from memcodec._jobs.encoded import AnyReader, reader_of
@@ -75,7 +76,7 @@ def find_damage(source: Source, threads: int, listener: Listener) -> Damage:
         if not chunks:
             return Damage(reader, [], None, False, {})
     except CorruptError as error:
-        fault = str(error).partition("; `")[0]
+        fault = without_advice(error)
     reader = reader_of(source, threads, salvage=True)
     chunks = _lost_chunks(reader, threads, listener)
     if not chunks and not fault:
@@ -108,7 +109,7 @@ def _lost_chunks(reader: AnyReader, threads: int, listener: Listener) -> list[tu
             if isinstance(reader, TableReader):
                 reader.chunk(number, column)
             else:
-                reader.columns[column].decode(number)
+                reader.column_chunks[column].decode(number)
         except CorruptError:
             return True
         return False

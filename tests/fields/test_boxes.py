@@ -186,6 +186,17 @@ def test_salvage_loses_only_the_damaged_box(tmp_path, monkeypatch):
     assert np.array_equal(saved, values, equal_nan=True)
 
 
+def test_a_masked_field_is_saved_as_records_with_its_lost_box_masked(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    values = np.ma.masked_less(numbered(37, 181, 211), 999)
+    data = memcodec.encode(values, level="fast")
+    last = FileReader(Source(data)).groups[-1]
+    saved, notes = salvaged(data[: last.places[0].offset])
+    assert "written as masked" in notes
+    assert saved["masked"].sum() == 999 + last.rows
+    assert np.all(saved["masked"] | (saved["value"] == values.data))
+
+
 @pytest.mark.parametrize("lost", [1, 5, 17, 20, 25])
 def test_salvage_of_a_file_cut_short_puts_no_value_in_a_wrong_place(tmp_path, monkeypatch, lost):
     monkeypatch.chdir(tmp_path)

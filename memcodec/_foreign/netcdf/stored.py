@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from memcodec._base.errors import CorruptError, Error, InputError, VersionError
+from memcodec._container.reader import without_advice
 from memcodec._foreign.netcdf import plugin
 from memcodec._foreign.netcdf.dataset import Box, path_in, shown
 from memcodec._foreign.netcdf.library import FAULTS, required
@@ -110,5 +111,5 @@ def filters_complaint(file_path: str, path: str, box: Box) -> Error:
                     decode(chunk, max_bytes=math.prod(dataset.chunks) * dataset.dtype.itemsize)
             except Error as error:
                 kind = VersionError if isinstance(error, VersionError) else CorruptError
-                return kind(f"at {start}: {error}")
+                return kind(f"at {start}: {without_advice(error)}")
     return CorruptError("it is damaged")

@@ -16,6 +16,7 @@ import numpy as np
 from memcodec._base.errors import CorruptError, Error, InputError
 from memcodec._base.threads import ordered_map
 from memcodec._base.types import Array
+from memcodec._container.reader import without_advice
 from memcodec._foreign.netcdf import cutting
 from memcodec._foreign.netcdf.dataset import (
     Attributes,
@@ -139,4 +140,4 @@ def _faults(place: str) -> Iterator[None]:
     except Error as error:
         raise type(error)(f"{place}: {error}") from None
     except (ValueError, TypeError, KeyError, RuntimeError, struct.error) as error:
-        raise CorruptError(f"{place}: it is damaged ({error})") from None
+        raise CorruptError(f"{place}: it is damaged ({without_advice(error)})") from None

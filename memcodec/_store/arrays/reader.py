@@ -63,11 +63,11 @@ class ArrayReader(Reader):
         if about.grown:
             self.shape = (grown_length(file, about.shape, about.box), *about.shape[1:])
         self.ndim, self.size = len(self.shape), math.prod(self.shape)
-        self.columns = [Chunks(file, about, self.shape, n) for n in range(about.columns)]
+        self.column_chunks = [Chunks(file, about, self.shape, n) for n in range(about.columns)]
         if isinstance(file, SalvagingReader):
             sound = self.size >= file.rows or about.grown
         else:
-            boxes = self.columns[0].boxes
+            boxes = self.column_chunks[0].boxes
             sound = self.size == file.rows and (not boxes or boxes.number == len(file.groups))
         if not sound or file.header.columns != about.columns:
             raise CorruptError(
@@ -77,7 +77,7 @@ class ArrayReader(Reader):
 
     def close(self) -> None:
         super().close()
-        for column in self.columns:
+        for column in self.column_chunks:
             column.forget()
 
     def __repr__(self) -> str:
@@ -112,7 +112,7 @@ class ArrayReader(Reader):
         ):
             raise InputError(f"out must be a writable {self.dtype} array of shape {self.shape}")
         for number in (n for n, group in enumerate(self.file.groups) if not group.rows):
-            for column in self.columns:  # no region touches an empty chunk
+            for column in self.column_chunks:  # no region touches an empty chunk
                 column.decode(number)
         return self._read([whole(self.shape)], self.shape, out)
 
@@ -132,9 +132,9 @@ class ArrayReader(Reader):
                 f"there is no memory for an array of shape {shape}; "
                 "read it in slices with memcodec.open"
             ) from None
-        self.columns[0].fill(regions, values, self._threads)
+        self.column_chunks[0].fill(regions, values, self._threads)
         if mask is not None:
-            self.columns[1].fill(regions, mask, self._threads)
+            self.column_chunks[1].fill(regions, mask, self._threads)
         if is_masked(out):
             out.soften_mask().mask = False if mask is None else mask
         elif fill is not None and mask is not None:
