@@ -94,8 +94,10 @@ def test_data_with_few_digits_is_no_larger_than_lossless(unit, digits):
     assert len(check(values, digits)) <= 1.01 * len(memcodec.encode(values))
 
 
-def test_a_counter_is_no_larger_than_lossless():
-    values = np.arange(1.0, 20_000)
+@pytest.mark.parametrize("steps", [[1], [0.45, 0.89, 1.79, 3.13, 4.02, 4.92]])
+def test_a_running_total_is_no_larger_than_lossless(steps):
+    runs = np.random.default_rng(0).choice(steps, (1, 20_000) if len(steps) == 1 else (400, 50))
+    values = runs.cumsum(axis=1).ravel().round(2).astype(float)
     assert len(check(values, 3)) <= len(memcodec.encode(values)) + 2  # the promise, and its flag
 
 

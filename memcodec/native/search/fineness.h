@@ -159,13 +159,20 @@ INLINE bool is_coarser(const mapped *exact, const mc_grid *grid) {
            !exact->unheld;
 }
 
-/* Whether the values as they are may take under `bits` each. A counter does: it has every digit,
-   and rounding only makes its steps uneven. */
+/* Whether the values as they are may take under `bits` each. A counter or a running total does:
+   it has every digit, and rounding only makes its few steps uneven. */
 static bool may_be_regular(arena *memory, values floats, float bits) {
-    const float UNEVEN_BITS = 2; /* the most that rounding adds */
-    if (bits > UNEVEN_BITS || floats.n < LEAD + WINDOW || item_size(floats) < 4) return false;
+    /* Popular steps that save so many bits will be ranked, and then cost less than a sample says.
+     */
+    const float FEW_STEPS = 1, UNDERRATED = 1.3f;
+    if (floats.n < LEAD + WINDOW || item_size(floats) < 4) return false;
     ints sample = take_sample(memory, (ints){floats.at, floats.n, item_size(floats) == 8}, NULL);
     mapped exact =
         map_losslessly(memory, (values){sample.at, sample.n, floats.type}, MEMCODEC_FAST);
-    return survey_of(memory, exact.integers, floats.n, 2).bits < bits;
+    survey prices = survey_of(memory, exact.integers, floats.n, 2);
+    if (prices.bits < bits) return true;
+    ints steps = sample_differences(memory, exact.integers, 1);
+    price cost = prices.by_order[1];
+    float saving = prices.order ? popular_saving(memory, steps, cost.centre) : 0;
+    return saving > FEW_STEPS && cost.bits - saving < UNDERRATED * bits;
 }
