@@ -25,6 +25,9 @@ LEVELS = ("plain", "fast", "default", "best")
 SLOW_TURN = 0.02  # seconds; a codec that takes longer on a case has only three turns
 LONG_CASE = 5000  # values; a shorter case times little but the call
 
+# The processor's time leaves out what else the machine runs. Windows counts it too coarsely.
+clock = time.perf_counter if platform.system() == "Windows" else time.process_time
+
 
 class Result(NamedTuple):
     size: int
@@ -82,11 +85,11 @@ def run_case(case: Case, codecs: list[str], turns: int) -> dict[str, Result]:
             _, encoding, decoding = results[codec]
             if turn >= 3 and encoding + decoding > SLOW_TURN:
                 continue
-            start = time.perf_counter()
+            start = clock()
             data = encode(case.values)
-            middle = time.perf_counter()
+            middle = clock()
             decoded = decode(data)
-            end = time.perf_counter()
+            end = clock()
             if turn == 0:
                 check(case, codec, decoded)
             del decoded
@@ -124,7 +127,7 @@ def speed_ratios(cases: list[Case], ours: list[float], theirs: list[float]) -> t
     long = [i for i, case in enumerate(cases) if case.values.size >= LONG_CASE]
     worst = min(long or range(len(cases)), key=ratios.__getitem__)
     figures = sum(theirs) / sum(ours), geometric_mean(ratios), ratios[worst]
-    return ", ".join(f"{figure:.2f}×" for figure in figures), str(cases[worst])
+    return ", ".join(f"{figure:.{2 if figure >= 0.1 else 3}f}×" for figure in figures), str(cases[worst])
 
 
 def print_pairs(suites: dict[str, tuple[list[Case], Results]]) -> None:

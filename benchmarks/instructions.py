@@ -68,7 +68,7 @@ def main() -> None:
     parser.add_argument("program", help="instructions.c, built for aarch64")
     parser.add_argument("folders", nargs="+", type=Path, help="of .npy, CSV and Parquet files")
     parser.add_argument("--values", type=int, default=50_000, help="at most, of each column")
-    parser.add_argument("--every", type=int, default=7, help="take one case in so many")
+    parser.add_argument("--every", type=int, default=11, help="take one case in so many")
     arguments = parser.parse_args()
     cases = load(arguments.folders, arguments.values).columns[:: arguments.every]
     if not cases:
