@@ -127,7 +127,9 @@ def speed_ratios(cases: list[Case], ours: list[float], theirs: list[float]) -> t
     long = [i for i, case in enumerate(cases) if case.values.size >= LONG_CASE]
     worst = min(long or range(len(cases)), key=ratios.__getitem__)
     figures = sum(theirs) / sum(ours), geometric_mean(ratios), ratios[worst]
-    return ", ".join(f"{figure:.{2 if figure >= 0.1 else 3}f}×" for figure in figures), str(cases[worst])
+    return ", ".join(f"{figure:.{2 if figure >= 0.1 else 3}f}×" for figure in figures), str(
+        cases[worst]
+    )
 
 
 def print_pairs(suites: dict[str, tuple[list[Case], Results]]) -> None:
