@@ -138,6 +138,6 @@ def _faults(place: str) -> Iterator[None]:
     try:
         yield
     except Error as error:
-        raise type(error)(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {without_advice(error)}") from None
     except (ValueError, TypeError, KeyError, RuntimeError, struct.error) as error:
-        raise CorruptError(f"{place}: it is damaged ({without_advice(error)})") from None
+        raise CorruptError(f"{place}: it is damaged ({error})") from None
