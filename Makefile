@@ -7,7 +7,10 @@ PACKAGE := pyproject.toml setup.py $(shell find memcodec/native -type f)
 BIN := .venv/bin
 INSTALL = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo library test test-slow lint bench bench-scaling bench-tables bench-zarr paper dist
+# Bytecode is compiled only for what is imported, and must then be kept.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo library test test-portable test-library test-slow lint bench bench-scaling bench-tables bench-zarr paper dist
 .PHONY: bench-centres bench-commands bench-fields bench-growth bench-netcdf bench-queries
 .PHONY: bench-neon bench-portable
 .PHONY: check-installs check-compilers check-oldest fuzz fuzz-short test-sanitized clean
@@ -20,8 +23,13 @@ demo: .venv/has-package
 	@wc -c corpora/weather.csv build/demo/weather.memc | sed '$$d'
 
 test: .venv/has-test
-	$(BIN)/pytest -q -n auto
-	MEMCODEC_PORTABLE=1 $(BIN)/pytest -q -n auto tests/codec tests/durability/test_golden.py
+	$(BIN)/pytest -q -n auto --dist worksteal --ignore tests/library
+
+test-portable: .venv/has-test
+	MEMCODEC_PORTABLE=1 $(BIN)/pytest -q -n auto tests/codec tests/fields tests/durability/test_golden.py
+
+test-library: .venv/has-test
+	$(BIN)/pytest -q tests/library
 
 test-slow: .venv/has-test
 	$(BIN)/pytest -q -m slow
@@ -100,7 +108,7 @@ clean:
 
 .venv/has-test: .venv/pyvenv.cfg $(PACKAGE)
 	@echo "Installing memcodec and its test tools into .venv; this takes a few minutes."
-	@$(BIN)/python $(INSTALL) --editable '.[test]'
+	@$(BIN)/python $(INSTALL) --no-compile --editable '.[test]'
 	@touch $@ .venv/has-package
 
 .venv/has-build: .venv/pyvenv.cfg

@@ -2,6 +2,8 @@
 
 import os
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -35,6 +37,12 @@ FILTER = Extension(
 )
 
 
+def on_all_cores(compile_some, files, **options):
+    """Each body of the kernels is one file, which takes longer than all the others together."""
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(lambda file: compile_some([file], **options)[0], files))
+
+
 class Build(build_ext):
     def build_extensions(self):
         # No contraction into fused multiply-adds: every build must round alike.
@@ -42,6 +50,8 @@ class Build(build_ext):
             flags, libraries = ["/O2", "/std:c11", "/fp:precise"], []
         else:
             flags, libraries = ["-g0", *(NATIVE / "flags.txt").read_text().split()], ["m"]
+        if os.name == "posix":
+            self.compiler.compile = partial(on_all_cores, self.compiler.compile)
         # The filter takes the objects that were compiled for the module, so it comes second.
         FILTER.extra_objects = self.compiler.object_filenames(LIBRARY, output_dir=self.build_temp)
         for extension in self.extensions:
