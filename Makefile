@@ -179,7 +179,7 @@ test-sanitized: .venv/has-test $(SANITIZED)
 		-o $(FUZZ)/memcodec/hdf5/plugin/libh5memcodec.so
 	PYTHONPATH=$(FUZZ) PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD=$$(clang -print-file-name=libclang_rt.asan-$$(uname -m).so) \
-		$(BIN)/pytest -q --capture=sys tests/codec tests/durability/test_golden.py tests/fuzz \
+		$(BIN)/pytest -q -n auto --capture=sys tests/codec tests/durability/test_golden.py tests/fuzz \
 		tests/tables/test_relations.py tests/tables/test_forged.py \
 		tests/hdf5/test_filter.py -m "not slow and not other_process"
 
