@@ -118,3 +118,8 @@ def test_the_command_line_knows_it(tmp_path, monkeypatch):
 def test_it_needs_a_max_error(options):
     with pytest.raises(memcodec.InputError, match="pass max_error"):
         memcodec.encode(FIELD, snap=False, **options)
+
+
+@pytest.mark.parametrize("bound", [1e-300, 1e308])
+def test_a_bound_that_gives_no_step_loses_nothing(bound):
+    assert_same(memcodec.decode(memcodec.encode(FIELD, max_error=bound, snap=False)), FIELD)

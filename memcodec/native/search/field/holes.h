@@ -10,6 +10,12 @@ INLINE values restored_alone(const mapping *map, int64_t k, memcodec_type type, 
     return one;
 }
 
+INLINE bool is_kept(values given, size_t i, values keep) {
+    for (size_t k = 0; k < keep.n; k++)
+        if (get_item(keep, k) == get_item(given, i)) return true;
+    return false;
+}
+
 /* A value that only just misses the bound costs less as a correction, and leaves no hole. */
 static void correct_near_misses(arena *memory, mapped *found, values given, const mc_grid *grid,
                                 values keep) {
@@ -21,9 +27,8 @@ static void correct_near_misses(arena *memory, mapped *found, values given, cons
     for (uint8_t *at = found->flags; (at = memchr(at, 1, (size_t)(end - at))); at++) {
         size_t i = (size_t)(at - found->flags);
         int64_t k = get(found->integers, i);
-        bool near_miss = fabs(get_float(given, i) - (double)k * grid->step) < grid->step;
-        for (size_t j = 0; j < keep.n; j++) near_miss &= get_item(keep, j) != get_item(given, i);
-        if (!near_miss) continue;
+        double miss = fabs(get_float(given, i) - (double)k * grid->step);
+        if (!(miss < grid->step) || is_kept(given, i, keep)) continue;
         uint64_t bits, own = (uint64_t)get_item(given, i);
         values near = restored_alone(&found->mapping, k, given.type, &bits);
         set(corrections, i, own - (uint64_t)get_item(near, 0));

@@ -22,16 +22,17 @@ INLINE double fine_reach(values floats) {
 }
 
 INLINE double back_as(int64_t k, const mapping *map, memcodec_type type) {
-    uint64_t bits;
-    return get_float(restored_alone(map, k, type, &bits), 0);
+    uint64_t bits = narrowed_bits(multiple((double)k, map->step, map->rest), type);
+    return get_float((values){&bits, 1, type}, 0);
 }
 
 INLINE bool comes_back(values floats, size_t i, int64_t k, const mapping *map) {
     return back_as(k, map, floats.type) == get_float(floats, i);
 }
 
-/* Lists the places, among a batch of values, of those that may be settled and are no multiples of
-   the step. If there is a box of what they come back as, it adds those that may be too far. */
+/* Lists the places, among a batch of values, of those that may be settled. If there is a box of
+   what they come back as, it adds those that may be too far; if not, zeros are safe and left out.
+ */
 static size_t find_suspects(values batch, const mc_grid *grid, const int32_t *box,
                             uint16_t *places) {
     double room[BATCH];
@@ -42,7 +43,8 @@ static size_t find_suspects(values batch, const mc_grid *grid, const int32_t *bo
     uint8_t suspect[BATCH];
     for (size_t i = 0; i < batch.n; i++) {
         double t = x[i] * inverse, doubt = (fabs(t) + least) * blur;
-        suspect[i] = (fabs(t - ((t + ROUNDER) - ROUNDER)) <= doubt) & (fabs(t) < reach + 1);
+        suspect[i] = (fabs(t - ((t + ROUNDER) - ROUNDER)) <= doubt) & (fabs(t) < reach + 1) &
+                     (box || t != 0);
     }
     for (size_t i = 0; box && i < batch.n; i++) {
         double t = x[i] * inverse, doubt = (fabs(t) + least + FINE_STEPS) * blur;
@@ -69,31 +71,49 @@ static void flag_settled(arena *memory, mapped *snapped, values given, const mc_
     }
 }
 
+enum { SAMPLED_POINTS = 512 };
+
 /* Unsnapping pays where many misses are under a step. There are none in data that is coarser than
-   the step, where ranks pay; and each settled value costs a nudge. */
-static bool is_worth_unsnapping(const mapped *fine, values given, const mesh *box) {
-    enum { POINTS = 1024, CLOSE_ONE_IN = 8 };
-    enum { NOISE = 2 }; /* what rounding to fine steps makes of a straight line's bend */
-    if (fine->integers.wide) return false;
-    size_t counted = 0, settled = 0, close[AXES] = {0};
+   the step, where ranks pay. The sample also shows most fields that are out of reach. */
+static bool has_close_misses(values given, values keep, const mc_grid *grid, const mesh *box) {
+    enum { CLOSE_ONE_IN = 8 };
+    enum {
+        NOISE = 2
+    }; /* in fine steps: what a float's rounding may make of a straight line's bend */
+    const double inverse = FINE_STEPS / grid->step;
     const size_t reach = box->stride[box->side[OUTER] > 2 ? OUTER : MIDDLE];
-    for (size_t point = 1; point <= POINTS; point++) {
+    size_t counted = 0, close[AXES] = {0};
+    for (size_t point = 1; point <= SAMPLED_POINTS; point++) {
         size_t i = reach + scramble(point) % (given.n - 2 * reach);
-        if (is_flagged(fine, i)) continue;
-        const int32_t *x = (int32_t *)fine->integers.at + i;
-        counted++, settled += comes_back(given, i, *x, &fine->mapping);
+        double x = get_float(given, i), size = fabs(x) * inverse;
+        if (!(size <= 2 * LARGEST_MULTIPLE) || is_kept(given, i, keep) ||
+            x == get_float(given, i + 1))
+            continue;
+        if (size > fine_reach(given)) return false;
+        counted++;
         for (unsigned axis = 0; axis < AXES; axis++) {
-            ptrdiff_t apart = (ptrdiff_t)MIN(box->stride[axis], reach);
-            int64_t rise = (int64_t)x[apart] - *x, bend = llabs(rise + x[-apart] - *x);
-            close[axis] +=
-                (rise && llabs(rise) < FINE_STEPS) || (bend > NOISE && bend < FINE_STEPS - NOISE);
+            size_t apart = MIN(box->stride[axis], reach);
+            double rise = (get_float(given, i + apart) - x) * inverse;
+            double bend = fabs(rise + (get_float(given, i - apart) - x) * inverse);
+            close[axis] += (rise != 0 && fabs(rise) < FINE_STEPS - NOISE) ||
+                           (bend > NOISE && bend < FINE_STEPS - NOISE);
         }
     }
-    if (MAX(MAX(close[OUTER], close[MIDDLE]), close[ALONG]) * CLOSE_ONE_IN <= counted ||
-        settled * ONE_SETTLED_IN > counted)
-        return false;
+    return MAX(MAX(close[OUTER], close[MIDDLE]), close[ALONG]) * CLOSE_ONE_IN > counted;
+}
+
+/* Whether every value is within reach, and few are settled: each of those costs a nudge. */
+static bool is_free_to_move(const mapped *fine, values given) {
+    if (fine->integers.wide) return false;
+    size_t counted = 0, settled = 0;
+    for (size_t point = 1; point <= 2 * SAMPLED_POINTS; point++) {
+        size_t i = scramble(point) % given.n;
+        if (is_flagged(fine, i)) continue;
+        counted++, settled += comes_back(given, i, get(fine->integers, i), &fine->mapping);
+    }
     bounds range = bounds_of(fine->integers);
-    return (double)MAX(-range.low, range.high) + FINE_STEPS < fine_reach(given);
+    return counted && settled * ONE_SETTLED_IN <= counted &&
+           (double)MAX(-range.low, range.high) + FINE_STEPS < fine_reach(given);
 }
 
 /* The main stream. Where the pyramid would move a settled value, or where the float of what it
@@ -130,14 +150,16 @@ static void write_unsnapped(writer *sink, const mapped *fine, values given, cons
 static bool try_unsnapped(writer *sink, const mc_encoding *job, values given) {
     const mc_grid *grid = &job->grid;
     mesh box = box_of(job->strides, given.n);
-    if (!grid->unsnapped || !is_field(job) || !suits_pyramid(&box, given.n)) return false;
+    values keep = {(void *)job->keep, job->keep_count, given.type};
+    if (!grid->unsnapped || !(grid->step > 0) || !is_field(job) || !suits_pyramid(&box, given.n) ||
+        !has_close_misses(given, keep, grid, &box))
+        return false;
     arena *memory = sink->arena;
     uint8_t *mark = memory->next;
-    values keep = {(void *)job->keep, job->keep_count, given.type};
     mc_grid unbounded = {.bound = INFINITY};
     mapped found = map_floats(memory, given, fine_mapping(grid), &unbounded, keep);
     values excepted = flag_plateau(memory, &found, given);
-    bool worth = is_worth_unsnapping(&found, given, &box);
+    bool worth = is_free_to_move(&found, given);
     if (worth) {
         write_exceptions(sink, job, excepted, &found);
         write_unsnapped(sink, &found, given, grid, box);
