@@ -115,7 +115,17 @@ static bool write_box(writer *sink, ints stream, bounds range, const survey *pri
     const float ALL_CONTEXTS = 1.5f;  /* under these, taps on whole numbers have no chance */
     const float NEARLY_EMPTY = 0.03f; /* a pyramid's tables cannot get far below these */
     const float MIXER_GAIN = 1.02f;
+    const float LONG_MISSES = 5; /* with holes too, a pyramid gains little for twice the time */
     spot first = here(sink);
+    if (allowed.field.holes && prices->bits > LONG_MISSES) {
+        write_in_order(sink, stream, range, prices, allowed,
+                       thrifty_predictor(sink, stream, prices, allowed));
+        spot second = here(sink);
+        if (sink->level == MEMCODEC_BEST)
+            write_pyramid(sink, stream, box, allowed.field.holes, NULL, MEMCODEC_BEST);
+        keep_shorter(sink, first, second);
+        return true;
+    }
     float price = write_pyramid(sink, stream, box, allowed.field.holes, NULL, MEMCODEC_DEFAULT);
     float taken = bits_since(sink, first) / (float)stream.n;
     if (sink->level == MEMCODEC_BEST) { /* a larger sample is usually better, and not always */
