@@ -91,7 +91,13 @@ def test_a_signal_that_lands_in_a_finalizer_is_not_lost(run):
 @posix
 def test_a_full_disk_leaves_the_older_file(run, weather):
     Path("weather.memc").write_text("older")
-    limited = ["sh", "-c", 'ulimit -f 20; exec "$@"', "sh", *COMMAND]
+    limited = [
+        "sh",
+        "-c",
+        'ulimit -f 20; export PYTHONDONTWRITEBYTECODE=1; exec "$@"',
+        "sh",
+        *COMMAND,
+    ]
     result = subprocess.run(
         [*limited, "encode", "weather.csv", "-f"], capture_output=True, text=True
     )

@@ -139,8 +139,8 @@ def test_only_a_store_is_replaced_by_a_store(source, run):
 def test_an_output_that_does_not_fit_leaves_the_older_one(source, run, output, room):
     resource = pytest.importorskip("resource")
     run(f"encode in.nc -o {output} -a 1")
-    result = subprocess.run(
-        [sys.executable, "-m", "memcodec", "encode", "in.nc", "-o", output, "--force"],
+    result = subprocess.run(  # -B, or the limit would cut the bytecode that Python keeps
+        [sys.executable, "-Bm", "memcodec", "encode", "in.nc", "-o", output, "--force"],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
         capture_output=True,
         text=True,
