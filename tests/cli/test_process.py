@@ -51,7 +51,9 @@ def test_the_input_is_never_the_output(run):
     assert Path("small.csv").read_bytes() == before
 
 
-def test_ctrl_c_leaves_the_older_file(run, monkeypatch):
+def test_ctrl_c_leaves_the_older_file(run, monkeypatch, request):
+    found = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, found))
     monkeypatch.setattr(TableWriter, "finish", lambda _: signal.raise_signal(signal.SIGINT))
     Path("small.memc").write_text("older")
     assert "interrupted" in run("encode small.csv --force", status=130).stderr
