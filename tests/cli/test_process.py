@@ -14,6 +14,14 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits and
 COMMAND = [sys.executable, "-m", "memcodec"]
 
 
+@pytest.fixture(autouse=True)
+def heeded_ctrl_c():
+    """A background job ignores it, and so would every process that a test starts."""
+    found = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, found)
+
+
 def files():
     return sorted(path.name for path in Path().iterdir())
 
@@ -51,9 +59,7 @@ def test_the_input_is_never_the_output(run):
     assert Path("small.csv").read_bytes() == before
 
 
-def test_ctrl_c_leaves_the_older_file(run, monkeypatch, request):
-    found = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, found))
+def test_ctrl_c_leaves_the_older_file(run, monkeypatch):
     monkeypatch.setattr(TableWriter, "finish", lambda _: signal.raise_signal(signal.SIGINT))
     Path("small.memc").write_text("older")
     assert "interrupted" in run("encode small.csv --force", status=130).stderr
