@@ -27,7 +27,8 @@ def suited_accuracy(array: Array) -> tuple[float, bool]:
     sizes = np.abs(finite)
     fractions = sizes[sizes != np.rint(sizes)]  # a whole fill value says nothing of the decimals
     size = fractions.max() if fractions.size else np.quantile(sizes, 0.5, method="lower")
-    if own > _NOISE_SPACINGS[finite.itemsize] * float(np.spacing(size / 2)) * 2:
+    half = finite.dtype.type(size / 2)  # NumPy 1 would make it a float64
+    if own > _NOISE_SPACINGS[finite.itemsize] * float(np.spacing(half)) * 2:
         return own, False
     power = _decade((_width(finite, 0.5) or float(size)) / _STEPS_IN_SPREAD)
     useful = float(f"1e{power}")
