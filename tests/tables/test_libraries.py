@@ -1,5 +1,6 @@
 """Real pandas, Polars and DuckDB, in both directions."""
 
+import ctypes
 import io
 import subprocess
 import sys
@@ -68,6 +69,18 @@ def test_a_polars_frame_comes_back():
     assert_frame_equal(pl.from_arrow(memcodec.decode_table(data)), frame)
     with memcodec.open(data) as file:
         assert_frame_equal(pl.DataFrame(file), frame)
+
+
+@pytest.mark.parametrize("form", ["batch", "stream"])
+def test_a_struct_that_was_exported_with_a_wrong_offset_is_refused(form):
+    sound = pa.record_batch({"c": [{"n": n} for n in range(10)]})
+    words = ctypes.c_int64 * 10  # an ArrowArray, whose offset is word 2 and children word 6
+    sound._export_to_c(ctypes.addressof(exported := words()))
+    words.from_address(words.from_address(exported[6])[0])[2] = 5
+    wrong = pa.RecordBatch._import_from_c(ctypes.addressof(exported), sound.schema)
+    stream = pa.RecordBatchReader.from_batches(sound.schema, [wrong])
+    with pytest.raises(memcodec.InputError, match="not valid Arrow data"):
+        memcodec.encode_table(wrong if form == "batch" else stream)
 
 
 def test_a_duckdb_relation_comes_back():

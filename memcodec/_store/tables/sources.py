@@ -21,12 +21,11 @@ def as_batches(table: Any) -> tuple[pa.Schema, Iterable[pa.RecordBatch]]:
     elif (pandas := sys.modules.get("pandas")) and isinstance(table, pandas.DataFrame):
         table = _from_pandas(table)
     if isinstance(table, pa.RecordBatch):
-        return table.schema, [table]
+        return table.schema, [_sound(table)]
     if isinstance(table, pa.Table):
-        bare = not table.num_columns
-        return table.schema, [
-            batch_of([], table.schema, len(table))
-        ] if bare else table.to_batches()
+        if not table.num_columns:
+            return table.schema, [batch_of([], table.schema, len(table))]
+        return table.schema, list(map(_sound, table.to_batches()))
     if not hasattr(table, "__arrow_c_stream__"):
         raise InputError(
             f"a {type(table).__name__} is not a table; pass a data frame, an Arrow table or a "
@@ -64,9 +63,21 @@ def _unconverted(table: object, error: Exception) -> InputError:
 
 def _read(reader: pa.RecordBatchReader) -> Iterator[pa.RecordBatch]:
     try:
-        yield from reader
+        yield from map(_sound, reader)
     except pa.ArrowException as error:
         raise InputError(f"the table's stream failed: {error}") from None
+
+
+def _sound(batch: pa.RecordBatch) -> pa.RecordBatch:
+    """Arrow takes another library's lengths and offsets on trust, and crashes on wrong ones."""
+    try:
+        batch.validate()
+    except pa.ArrowInvalid as error:
+        raise InputError(
+            f"the table is not valid Arrow data ({error}); upgrade the library that made it "
+            "(before 1.43, Polars does this to slices of structs)"
+        ) from None
+    return batch
 
 
 def _from_columns(columns: Mapping[Any, Any]) -> pa.Table:
