@@ -205,3 +205,9 @@ def test_without_polars_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "polars", None)
     with pytest.raises(ImportError, match="pip install polars"):
         memcodec.scan("any.memc")
+
+
+def test_an_old_polars_is_named_as_the_cause(monkeypatch):
+    monkeypatch.setattr(pl, "__version__", "1.9.0")
+    with pytest.raises(ImportError, match=r"Polars 1\.44 or later, not 1\.9\.0"):
+        memcodec.scan(memcodec.encode_table({"n": [1]}))

@@ -103,7 +103,8 @@ def test_any_name_is_only_a_name():
 
 
 def words(*values, ordered=False):
-    return pa.array(values, pa.dictionary(pa.int8(), pa.string(), ordered))
+    coded = pa.array(values, pa.dictionary(pa.int8(), pa.string()))
+    return pa.DictionaryArray.from_arrays(coded.indices, coded.dictionary, ordered=ordered)
 
 
 @pytest.mark.parametrize(

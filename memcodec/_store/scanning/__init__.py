@@ -24,8 +24,7 @@ def scan(source: Encoded | Iterable[Encoded], *, max_bytes: int = MAX_BYTES) -> 
         source: A path, a folder of .memc files, a glob, a binary file, bytes, or a list of those.
         max_bytes: A group of rows larger than this is refused with a `LimitError`.
     """
-    if find_spec("polars") is None:
-        raise ModuleNotFoundError("memcodec.scan needs Polars: pip install polars", name="polars")
+    _check_polars()
     from polars.io.plugins import register_io_source
 
     from memcodec._store.scanning.files import files_of
@@ -34,3 +33,15 @@ def scan(source: Encoded | Iterable[Encoded], *, max_bytes: int = MAX_BYTES) -> 
 
     joint = Joint(files_of(source, check_max_bytes(max_bytes)))
     return register_io_source(partial(answer, joint), schema=joint.dtypes, is_pure=True)
+
+
+def _check_polars() -> None:
+    if find_spec("polars") is None:
+        raise ModuleNotFoundError("memcodec.scan needs Polars: pip install polars", name="polars")
+    from polars import __version__ as version
+
+    if tuple(map(int, version.split(".")[:2])) < (1, 44):  # those fail on sort(...).head(...)
+        raise ImportError(
+            f"memcodec.scan needs Polars 1.44 or later, not {version}: pip install -U polars",
+            name="polars",
+        )

@@ -15,6 +15,8 @@ from memcodec._store.scanning.files import File
 from memcodec._store.scanning.schema import conformed
 from memcodec._store.scanning.types import frame_of
 from memcodec._store.tables.buffers import batch_of
+from memcodec._store.tables.cells import copied
+from memcodec._store.tables.types import is_nest
 
 _CELLS = 2**20  # for each thread in a bundle: waking threads and calling Polars cost 100,000
 _ROWS_FOR_THREADS = 2**14  # a chunk holds the GIL for as long as so many values take to decode
@@ -80,6 +82,12 @@ def _tasks(piece: Piece, fields: list[pa.Field]) -> list[Callable[[], pa.Array]]
 
     def cells(column: int, field: pa.Field) -> pa.Array:
         with file.named():
-            return conformed(decode(column).slice(rows.start, len(rows)), field)
+            return conformed(_part(decode(column), rows), field)
 
     return [partial(cells, *both) for both in zip(picked, fields, strict=True)]
+
+
+def _part(cells: pa.Array, rows: range) -> pa.Array:
+    """Polars 2.0 and older refuse a slice of fixed-size lists with nulls, at any depth."""
+    part = cells.slice(rows.start, len(rows))
+    return copied(part) if is_nest(part.type) and len(part) < len(cells) else part
