@@ -24,7 +24,7 @@ SAVED = {
     "no last line end": (CLEAN.rstrip(), ""),
     "empty lines at the end": (CLEAN + "\n\r\n\n", ""),
     "dos end mark": (CLEAN + "\x1a", ""),
-    "gzip": (gzip.compress(CLEAN.encode()), ""),
+    "gzip": (gzip.compress(CLEAN.encode(), mtime=0), ""),
     "bzip2": (bz2.compress(CLEAN.encode()), ""),
     "xz": (lzma.compress(CLEAN.encode("utf-16")), "utf-16"),
     "decimal commas": (CLEAN.replace(",", ";").replace(".", ","), "decimal mark: comma"),
@@ -203,7 +203,7 @@ def test_an_option_overrides_what_is_detected(read, text, options, columns):
         ("", "line 1: the file is empty"),
         ("\n \n", "line 1: the file is empty"),
         (", \n,\n", "line 1: the rows from here on are empty"),
-        (gzip.compress(b""), "line 1: the file is empty"),
+        (gzip.compress(b"", mtime=0), "line 1: the file is empty"),
         ("a,b\n1,2\n3,4,5\n6,7\n", "line 3 has 3 cells where the table has 2"),
         ("a,b\n1,2\n3\n6,7\n", "line 3 has 1 cell where"),
         ("a,b\n1\n6,7\n", "line 2 has 1 cell"),
@@ -223,7 +223,7 @@ def test_an_option_overrides_what_is_detected(read, text, options, columns):
         ("n,имя\n1,Привет\n".encode("cp1251"), "line 1 .*--encoding"),
         ("n,s\n1,男\n2,女\n".encode("gbk"), "line 2 .*--encoding"),
         ("a\né\né\n".encode() + b"\xe9\n", "line 4 is not valid utf-8.*--encoding"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
     ],
 )
 @pytest.mark.parametrize("blocks", ["one", "many"])
@@ -237,6 +237,12 @@ def test_a_broken_file_is_refused_with_its_line(read, request, blocks, text, mes
 def test_the_first_accent_may_come_late(read, small_blocks):
     result = read(b"a,b\n" + b"1,x\n" * 500 + "2,café\n".encode("cp1252"))
     assert result.columns["b"][-1] == "café"
+
+
+@pytest.mark.parametrize("third", ["533,Oslo", "north,Oslo"])
+def test_a_total_is_set_aside_only_if_no_other_word_stands_in_its_column(read, third):
+    text = f"id,town\n710,Rome\n164,Bern\n{third}\n894,Kiel\n206,Linz\n349,Graz\nmean,Pisa\n"
+    assert read(text).columns["town"][-1] == ("Pisa" if "north" in third else "Graz")
 
 
 def test_a_row_of_totals_is_kept_and_pointed_out(read):

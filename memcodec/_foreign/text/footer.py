@@ -98,11 +98,21 @@ def _is_data(row: Row, body: Body) -> bool:
     return body.agrees(row) if body.typed else row.filled > (body.width > 1)
 
 
+def _is_total(row: Row, layout: Layout) -> bool:
+    """Whether its label stands in a column of values. Among other words it may be data."""
+    body, heading = layout.body, {other.text for other in layout.heading}
+    if 0 not in body.typed or not TOTAL.fullmatch(row.cells[0]):
+        return False
+    above = (other for other in body.content if layout.first_line <= other.line < row.line)
+    data = (other for other in above if body.spans(other) and other.text not in heading)
+    return all(other.kinds[0] != WORD or TOTAL.fullmatch(other.cells[0]) for other in data)
+
+
 def _is_stray(row: Row, apart: bool, layout: Layout) -> bool:
     """`apart` is whether a blank line stands above it."""
     body = layout.body
     misplaced = 0 in body.typed and row.kinds[0] == WORD
-    if row.width == body.width and not (misplaced and TOTAL.fullmatch(row.cells[0])):
+    if row.width == body.width and not _is_total(row, layout):
         if row.lone and body.width > 1:
             framed = len(layout.heading) > layout.named  # what has titles may also have an END
             return apart + misplaced + (row.sentence or (framed and misplaced)) > 1
