@@ -10,6 +10,7 @@ import memcodec
 
 # About the smallest for which the encoder tries the pyramid.
 FIELD, FLAT_FIELD = (9, 21, 23), (65, 67)
+NARROWEST_DECIMAL = getattr(pa, "decimal32", pa.decimal128)
 
 
 def random_values(rng, dtype, n):
@@ -113,7 +114,7 @@ def table_of_every_type(rows, seed):
         column([(number, 0, -1) for number in numbers.tolist()], pa.month_day_nano_interval()),
         pa.DictionaryArray.from_arrays(column(numbers % 3, pa.int8()), ["a", None, "c", "unused"]),
         pa.DictionaryArray.from_arrays(column(numbers % 2, pa.uint32()), [0.5, 9], ordered=True),
-        *(column(numbers.tolist(), kind(9, 2)) for kind in (pa.decimal32, pa.decimal256)),
+        *(column(numbers.tolist(), kind(9, 2)) for kind in (NARROWEST_DECIMAL, pa.decimal256)),
         *(column(lists, kind(pa.int32())) for kind in listed),
         column([{word: 0.5} for word in words], pa.map_(pa.string(), pa.float64())),
         column(records, record),

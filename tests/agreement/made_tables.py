@@ -7,11 +7,12 @@ import struct
 
 import pyarrow as pa
 from agreement.forging import exceptions, fixed, seal, signed, sized, varint
+from agreement.inputs import NARROWEST_DECIMAL
 from second_decoder.column_types import DICTIONARY, TEXT, type_that_fits
 
 WORDS = pa.dictionary(pa.int8(), pa.string())
 FLAT = [pa.bool_(), pa.int8(), pa.uint16(), pa.int32(), pa.int64(), pa.uint64(), pa.float16()]
-FLAT += 4 * [pa.float32(), pa.float64()] + [pa.timestamp("s"), pa.decimal32(9, 2), pa.string()]
+FLAT += 4 * [pa.float32(), pa.float64()] + [pa.timestamp("s"), NARROWEST_DECIMAL(9, 2), pa.string()]
 FLAT += 3 * [WORDS]
 LISTED = [WORDS, pa.list_(WORDS), pa.struct({"a": WORDS}), pa.dictionary(pa.int8(), pa.float32())]
 LISTED += [pa.large_list_view(pa.int8()), pa.map_(pa.int8(), pa.int8()), pa.list_(pa.int64())]

@@ -10,7 +10,9 @@ from memcodec import measure
 from memcodec._report.axis import Axis
 from memcodec.theory import irls_steps
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::RuntimeWarning", "error::UserWarning", "ignore::DeprecationWarning"
+)
 
 
 def lines_of(panel):

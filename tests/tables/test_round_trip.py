@@ -180,4 +180,5 @@ def test_categories_may_follow_an_empty_dictionary():
 def test_null_lists_of_a_type_that_has_no_nulls_come_back():
     nothing = pa.UnionArray.from_sparse(pa.array([], "i1"), [])
     lists = pa.ListArray.from_arrays([0, 0, 0], nothing, mask=pa.array([True, True]))
-    assert decode_table(encode_table({"c": lists}))["c"].to_pylist() == [None] * 2
+    column = decode_table(encode_table({"c": lists}))["c"]
+    assert (column.type, len(column), column.null_count) == (lists.type, 2, 2)

@@ -4,6 +4,7 @@ import numcodecs
 import numpy as np
 import pytest
 import zarr
+from packaging.version import Version
 
 import memcodec
 
@@ -23,6 +24,7 @@ FILTERS = {
     "narrowing": ("astype", {"encode_dtype": "<f4", "decode_dtype": "<f8"}, SMALL),
     "packed bools": ("packbits", {}, SMALL % 3 > 1),
 }
+RETYPING = {"fixedscaleoffset", "astype", "packbits"}
 
 
 @pytest.fixture
@@ -32,6 +34,8 @@ def both_ways(create, zarr_format):
     def both_ways(name, configuration, values, options, **layout):
         if zarr_format == 2:
             layout["filters"] = [numcodecs.get_codec({"id": name, **configuration})]
+        elif name in RETYPING and Version(zarr.__version__) < Version("3.1.3"):
+            pytest.skip("this Zarr cannot write through the filter, whatever the codec")
         else:
             layout["filters"] = [{"name": f"numcodecs.{name}", "configuration": configuration}]
         ours = create(values.shape, values.dtype, options, **layout)
