@@ -11,6 +11,7 @@ from agreement.inputs import NARROWEST_DECIMAL
 from second_decoder.column_types import DICTIONARY, TEXT, type_that_fits
 
 WORDS = pa.dictionary(pa.int8(), pa.string())
+JSON = getattr(pa, "json_", pa.string)()  # from pyarrow 19
 FLAT = [pa.bool_(), pa.int8(), pa.uint16(), pa.int32(), pa.int64(), pa.uint64(), pa.float16()]
 FLAT += 4 * [pa.float32(), pa.float64()] + [pa.timestamp("s"), NARROWEST_DECIMAL(9, 2), pa.string()]
 FLAT += 3 * [WORDS]
@@ -24,7 +25,7 @@ NESTED = [
     *(pa.map_(key, pa.float64()) for key in (pa.float64(), pa.string(), WORDS)),
     *(pa.struct([]), pa.struct({"a": pa.int32(), "b": pa.string(), "c": pa.float64()})),
     pa.struct([pa.field("a", pa.int32(), nullable=False)]),
-    *(pa.fixed_shape_tensor(pa.float32(), [2]), pa.json_(), pa.bool8(), pa.uuid()),
+    *(pa.fixed_shape_tensor(pa.float32(), [2]), JSON, pa.bool8(), pa.uuid()),
     *(pa.dictionary(pa.uint8(), kind) for kind in (pa.list_(pa.int8()), pa.float64())),
 ]
 PROMISES = [b"\1\3\0", b"\2\5\1", b"\4\2\0", b"\3\2"]  # 3, 0.5, 2 unsnapped, and two digits
