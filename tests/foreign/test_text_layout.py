@@ -239,10 +239,10 @@ def test_the_first_accent_may_come_late(read, small_blocks):
     assert result.columns["b"][-1] == "café"
 
 
-@pytest.mark.parametrize("third", ["533,Oslo", "north,Oslo"])
-def test_a_total_is_set_aside_only_if_no_other_word_stands_in_its_column(read, third):
+@pytest.mark.parametrize(("third", "last"), [("533,Oslo", "Graz"), ("north,Oslo", "Pisa")])
+def test_a_total_is_set_aside_only_if_no_other_word_stands_in_its_column(read, third, last):
     text = f"id,town\n710,Rome\n164,Bern\n{third}\n894,Kiel\n206,Linz\n349,Graz\nmean,Pisa\n"
-    assert read(text).columns["town"][-1] == ("Pisa" if "north" in third else "Graz")
+    assert read(text).columns["town"][-1] == last
 
 
 def test_a_row_of_totals_is_kept_and_pointed_out(read):

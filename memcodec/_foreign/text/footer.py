@@ -91,21 +91,26 @@ def _near_end(data: bytes, syntax: Syntax) -> int:
 
 
 def _is_data(row: Row, body: Body) -> bool:
-    if row.blank or row.comment or (0 in body.typed and TOTAL.fullmatch(row.cells[0])):
+    if row.blank or row.comment or _says_total(row, body):
         return False
     if not body.spans(row):
         return not row.labelled and row.values > row.words
     return body.agrees(row) if body.typed else row.filled > (body.width > 1)
 
 
+def _says_total(row: Row, body: Body) -> bool:
+    return 0 in body.typed and bool(TOTAL.fullmatch(row.cells[0]))
+
+
 def _is_total(row: Row, layout: Layout) -> bool:
     """Whether its label stands in a column of values. Among other words it may be data."""
-    body, heading = layout.body, {other.text for other in layout.heading}
-    if 0 not in body.typed or not TOTAL.fullmatch(row.cells[0]):
+    body = layout.body
+    if not _says_total(row, body):
         return False
+    heading = {other.text for other in layout.heading}
     above = (other for other in body.content if layout.first_line <= other.line < row.line)
     data = (other for other in above if body.spans(other) and other.text not in heading)
-    return all(other.kinds[0] != WORD or TOTAL.fullmatch(other.cells[0]) for other in data)
+    return all(other.kinds[0] != WORD or _says_total(other, body) for other in data)
 
 
 def _is_stray(row: Row, apart: bool, layout: Layout) -> bool:
