@@ -11,7 +11,9 @@ from memcodec._report.axis import Axis
 from memcodec.theory import irls_steps
 
 pytestmark = pytest.mark.filterwarnings(
-    "error::RuntimeWarning", "error::UserWarning", "ignore::DeprecationWarning"
+    "error::RuntimeWarning",
+    "error::UserWarning",
+    "ignore:'.*' .*deprecated.* use ':DeprecationWarning",  # pyparsing's, on an old matplotlib
 )
 
 
