@@ -41,6 +41,7 @@ class Grouper:
         self._step = max(min(CHUNK_VALUES, most_bytes // width), 1)
         if rows:  # equal groups: a short last one would pay for its tables with few values
             self._step = -(-rows // -(-rows // self._step))
+        self.at_hand = -(-rows // self._step) if rows and in_memory else 1  # groups
         self._most_bytes = most_bytes * 3 // 2
         self._varying = [n for n, kind in enumerate(kinds) if storage_dtype(kind) is None]
         self._fixed = width - sum(row_bytes(kinds[n]) for n in self._varying)

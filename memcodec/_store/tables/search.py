@@ -22,12 +22,16 @@ _CONSTANT_BYTES = 6  # a chunk no longer than this holds one small value, again 
 
 
 def related(
-    groups: Iterable[tuple[int, list[Coded]]], columns: int, options: Options
+    groups: Iterable[tuple[int, list[Coded]]], columns: int, at_hand: int, options: Options
 ) -> Iterator[tuple[int, list[bytes]]]:
-    """Each group's rows and payloads. Threads share a group, and take several only if narrow."""
+    """Each group's rows and payloads.
+
+    Part of a group's search is serial, so threads do best with a group each. That costs memory, and
+    they share one unless it is narrow, or several are `at_hand` in memory anyway.
+    """
     if columns < 2 or options.level not in _ROUNDS:
         return ((rows, [coded.payload for coded in group]) for rows, group in groups)
-    at_once = -(-options.threads // columns)
+    at_once = max(-(-options.threads // columns), min(options.threads, at_hand))
     work = partial(_finished, level=options.level, threads=options.threads // at_once)
     return ordered_map(work, groups, at_once)
 

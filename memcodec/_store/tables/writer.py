@@ -157,7 +157,8 @@ class TableWriter:
             for group in groups:
                 self.file.write_group(group.length, [])
             return
-        for rows, payloads in related(self._coded_alone(groups), len(self.sizes), self._options):
+        alone, at_hand = self._coded_alone(groups), self._grouper.at_hand
+        for rows, payloads in related(alone, len(self.sizes), at_hand, self._options):
             for column, payload in enumerate(payloads):
                 self.sizes[column] += len(payload)
             self.file.write_group(rows, payloads)
