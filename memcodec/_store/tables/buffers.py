@@ -61,16 +61,6 @@ def present_in(array: pa.Array) -> Mask | None:
     return _bits(array.buffers()[0], array.offset, len(array))
 
 
-def filled_rows(columns: Sequence[pa.Array]) -> Mask | None:
-    """Which rows are not null in every column; None if all of them."""
-    filled = np.zeros(len(columns[0]), np.bool_)
-    for column in columns:
-        if (present := present_in(column)) is None:
-            return None
-        filled |= present
-    return None if filled.all() else filled
-
-
 def from_values(
     values: Array, kind: pa.DataType | None = None, present: Mask | None = None
 ) -> pa.Array:
